@@ -1,0 +1,1 @@
+"""Evaluates on resamples: the joblib loop, refitting, failures."""
