@@ -1,0 +1,194 @@
+"""Blocks of row weights, and sums over the rows under each weight vector of a block."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cache
+from typing import TypeAlias
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from resample_sk._typing import Array, IntArray
+
+Rows: TypeAlias = slice | IntArray
+
+_TABLE_SIZE = 2**18
+"""How many numbers a table of per-row terms holds at a time, so that it stays in cache."""
+
+
+@dataclass(frozen=True)
+class Reweighting:
+    """B weight vectors that differ from a constant in few rows: ``base[b] + delta[b]``.
+
+    Attributes
+    ----------
+    base : ndarray of shape (B,)
+    delta : csr_array of shape (B, n)
+        -1 at a deleted row, +1 at a doubled one, or any change that leaves the weight >= 0.
+    """
+
+    base: Array
+    delta: csr_array
+
+    def __len__(self) -> int:
+        return len(self.base)
+
+    def __getitem__(self, part: slice) -> "Reweighting":
+        return Reweighting(self.base[part], self.delta[part])
+
+    def single_changes(self) -> tuple[IntArray, Array] | None:
+        """The one row that each vector changes and by how much, or None if any changes more."""
+        n_changed = np.diff(self.delta.indptr)
+        if n_changed.max() > 1:
+            return None
+        rows, amounts = np.zeros(len(self), dtype=np.intp), np.zeros(len(self))
+        rows[n_changed == 1], amounts[n_changed == 1] = self.delta.indices, self.delta.data
+        return rows, amounts
+
+
+Weights: TypeAlias = Array | Reweighting
+
+
+def dense(weights: Weights) -> Array:
+    """The weights written out, of shape (B, n)."""
+    if isinstance(weights, Reweighting):
+        return weights.base[:, None] + weights.delta.toarray()
+    return weights
+
+
+def spans(total: int, step: int) -> Iterator[slice]:
+    """Cut ``range(total)`` into slices of `step`."""
+    return (slice(start, min(start + step, total)) for start in range(0, total, step))
+
+
+class RowSums:
+    """Weighted sums of some terms of each row, which are made a few rows at a time.
+
+    Parameters
+    ----------
+    terms : callable
+        Gives an array of shape (n_terms, m) for m rows.
+    n_terms, n_rows : int
+    """
+
+    def __init__(self, terms: Callable[[Rows], Array], n_terms: int, n_rows: int) -> None:
+        self._terms = terms
+        self._step = max(64, _TABLE_SIZE // n_terms)
+        self._total = sum(terms(rows).sum(axis=1) for rows in spans(n_rows, self._step))
+
+    def __call__(self, weights: Weights | None) -> Array:
+        """The sums, of shape (n_terms, B). None stands for one vector of ones."""
+        total = np.asarray(self._total)[:, None]
+        if weights is None:
+            return total
+        if not isinstance(weights, Reweighting) or _is_crowded(weights.delta):
+            return _dense_sums(self._terms, dense(weights), self._step)
+        return total * weights.base + self._changes(weights)
+
+    def _changes(self, weights: Reweighting) -> Array:
+        if single := weights.single_changes():
+            rows, amounts = single
+            return self._terms(rows) * amounts
+        delta = weights.delta
+        changes = np.zeros((len(weights), np.size(self._total)))
+        for part in spans(delta.nnz, self._step):
+            size = part.stop - part.start
+            bounds = np.clip(delta.indptr - part.start, 0, size)
+            amounts = csr_array((delta.data[part], np.arange(size), bounds), (len(weights), size))
+            changes += amounts @ self._terms(delta.indices[part]).T
+        return changes.T
+
+
+def _is_crowded(delta: csr_array) -> bool:
+    """Whether so many rows change that a dense product is quicker, and small enough."""
+    n_vectors, n_rows = delta.shape
+    return delta.nnz > 2 * max(n_rows, n_vectors) and n_vectors * n_rows < min(
+        50 * delta.nnz, 2**22
+    )
+
+
+def _dense_sums(terms: Callable[[Rows], Array], weights: Array, step: int) -> Array:
+    first, *others = spans(weights.shape[1], step)
+    sums = terms(first) @ weights[:, first].T
+    for rows in others:
+        sums += terms(rows) @ weights[:, rows].T
+    return sums
+
+
+def pair_products(columns: Array, weight: Array | None = None) -> Array:
+    """The lower triangle of each row's outer product, from `columns` of shape (q, m)."""
+    q, m = columns.shape
+    weighted = columns if weight is None else columns * weight
+    table = np.empty((q * (q + 1) // 2, m))
+    for j in range(q):
+        start = j * (j + 1) // 2
+        np.multiply(weighted[j], columns[: j + 1], out=table[start : start + j + 1])
+    return table
+
+
+@cache
+def _triangle_positions(q: int) -> IntArray:
+    i, j = np.indices((q, q))
+    high, low = np.maximum(i, j), np.minimum(i, j)
+    return high * (high + 1) // 2 + low
+
+
+def grams(columns: Array, weights: Array, weight: Array | None = None) -> Array:
+    """``columns @ diag(weight * w) @ columns.T`` for each w in `weights`, of shape (B, q, q).
+
+    A table of the rows' outer products turns the whole block into one matrix product. It pays
+    unless the block is tiny or the matrices are large enough to keep BLAS busy one by one.
+    """
+    q, n = columns.shape
+    if len(weights) < 6 or q > 128:
+        stack = np.zeros((len(weights), q, q))
+        for rows in spans(n, max(512, _TABLE_SIZE // q)):
+            part = columns[:, rows]
+            weighted = part if weight is None else part * weight[rows]
+            for gram, w in zip(stack, weights):
+                gram += (weighted * w[rows]) @ part.T
+        return stack
+
+    def terms(rows: Rows) -> Array:
+        return pair_products(columns[:, rows], None if weight is None else weight[rows])
+
+    return _unpack(_dense_sums(terms, weights, max(128, 2 * _TABLE_SIZE // q**2)), q)
+
+
+def _unpack(triangles: Array, q: int) -> Array:
+    return triangles[_triangle_positions(q)].transpose(2, 0, 1)
+
+
+class Grams:
+    """The Gram matrices of fixed columns of shape (q, n), whose rows may have a fixed weight."""
+
+    def __init__(self, columns: Array, weight: Array | None) -> None:
+        self._columns, self._weight = columns, weight
+        self._total = grams(columns, np.ones((1, columns.shape[1])), weight)
+
+    def __call__(self, weights: Weights | None) -> Array:
+        """A new array of shape (B, q, q). None stands for one vector of ones."""
+        if weights is None:
+            return self._total.copy()
+        if not isinstance(weights, Reweighting) or _is_crowded(weights.delta):
+            return grams(self._columns, dense(weights), self._weight)
+        stack = self._changes(weights)
+        stack += weights.base[:, None, None] * self._total
+        return stack
+
+    def _changes(self, weights: Reweighting) -> Array:
+        if single := weights.single_changes():
+            rows, amounts = single
+            z = self._columns[:, rows].T.copy()
+            return np.einsum("bi,bj->bij", z * self._weighted(rows, amounts)[:, None], z)
+        delta, q = weights.delta, len(self._columns)
+        stack = np.zeros((len(weights), q, q))
+        for gram, start, stop in zip(stack, delta.indptr, delta.indptr[1:]):
+            for part in spans(stop - start, max(512, _TABLE_SIZE // q)):
+                rows, amounts = delta.indices[start:stop][part], delta.data[start:stop][part]
+                z = self._columns[:, rows]
+                gram += (z * self._weighted(rows, amounts)) @ z.T
+        return stack
+
+    def _weighted(self, rows: IntArray, amounts: Array) -> Array:
+        return amounts if self._weight is None else amounts * self._weight[rows]
