@@ -9,10 +9,14 @@ it does not understand raise `NotBatchable`, and resamples that it cannot vouch 
 from typing import Any
 
 import numpy as np
-from sklearn.linear_model import LinearRegression, Ridge
+from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+from sklearn.linear_model import LinearRegression, LogisticRegression, PoissonRegressor, Ridge
 
+from resample_sk._engine.batched.discriminant import DiscriminantSolver
 from resample_sk._engine.batched.fits import LinearFits
 from resample_sk._engine.batched.least_squares import LeastSquaresSolver, RidgeSolver
+from resample_sk._engine.batched.logistic import LogisticSolver
+from resample_sk._engine.batched.poisson import PoissonSolver
 from resample_sk._engine.batched.problem import NotBatchable, read_problem, split_pipeline
 from resample_sk._engine.batched.solver import Solver
 from resample_sk._engine.batched.weights import Reweighting
@@ -23,6 +27,9 @@ __all__ = ["LinearFits", "NotBatchable", "Reweighting", "Solver", "make_solver"]
 _SOLVERS: dict[type, Any] = {
     LinearRegression: LeastSquaresSolver,
     Ridge: RidgeSolver,
+    LogisticRegression: LogisticSolver,
+    PoissonRegressor: PoissonSolver,
+    LinearDiscriminantAnalysis: DiscriminantSolver,
 }
 
 
