@@ -12,6 +12,7 @@ from resample_sk._engine.batched.solver import Solution, Solver
 from resample_sk._engine.batched.stacks import (
     MAX_INFLATION,
     exceeds,
+    factor_cost,
     inverse_roots,
     mean_eigenvalue,
     mean_inverse_eigenvalue,
@@ -22,16 +23,17 @@ from resample_sk._engine.batched.weights import (
     Grams,
     Reweighting,
     Rows,
-    RowSums,
     Weights,
     dense,
+    plain_sums,
+    weighted_sums,
 )
 from resample_sk._typing import Array, BoolArray, Estimator
 
-_MAX_SQUARED_CONDITION = 2e7
+_MAX_SQUARED_CONDITION = 1e7
 """The "lsqr" and "eigen" solvers form the covariance, and lose digits by its condition number."""
 
-_MAX_RAW_CONDITION = 1e12
+_MAX_RAW_CONDITION = 2e8
 """The "lsqr" solver also works in the units that it is given."""
 
 
@@ -65,8 +67,10 @@ class DiscriminantSolver(Solver):
         self._to_slopes = self._basis.to_slopes[:, 1:]
         self._to_raw = np.linalg.inv(self._to_slopes * self._columns.sd[:, None]).T
         self._grams = Grams(self._basis.Z[1:], None)
-        self._sums = RowSums(self._class_terms, len(self._classes) * (p + 1), n)
+        self._sums = plain_sums(self._class_terms, len(self._classes) * (p + 1), n)
         self._class_sizes = np.bincount(problem.y)
+        if not (problem.with_mean and self._method == "svd"):
+            self._check_offsets()  # The class means, or the origin, are rounded far from zero.
         self._fit_full_data()
 
     def _class_terms(self, rows: Rows) -> Array:
@@ -77,7 +81,8 @@ class DiscriminantSolver(Solver):
         """For each class its size, then its sums of the white columns: shape (B, K, 1 + p)."""
         Z = self._basis.Z
         if y is None:
-            return self._sums(weights).T.reshape(-1, len(self._classes), len(Z))
+            sums = weighted_sums(self._class_terms, self._sums, weights)
+            return sums.T.reshape(-1, len(self._classes), len(Z))
         counts = 1.0 if weights is None else dense(weights)
         return np.stack([((y == k) * counts) @ Z.T for k in self._classes], axis=1)
 
@@ -169,9 +174,9 @@ class DiscriminantSolver(Solver):
         return loses
 
     def _costs(self) -> tuple[float, float]:
-        (n, p), n_classes = self.X.shape, len(self._classes)
-        batched = 2 + n * (1e-3 + 4e-5 * p * (p + 2 * n_classes)) + 0.01 * p**2 + 3e-5 * p**3
-        return batched, 500 + n * p * (2e-2 + 2e-4 * p)
+        n, p = self.X.shape
+        batched = self._gram_cost() + 1e-4 * n * p * len(self._classes) + 2 * factor_cost(p)
+        return batched, 700 + n * p * (2e-2 + 2e-4 * p)
 
 
 @cache

@@ -11,6 +11,7 @@ from resample_sk._engine.batched.newton import maximise
 from resample_sk._engine.batched.problem import MAX_ORDER, NotBatchable, Problem
 from resample_sk._engine.batched.scaling import Scaling
 from resample_sk._engine.batched.solver import Solution, Solver
+from resample_sk._engine.batched.stacks import factor_cost
 from resample_sk._engine.batched.weights import Reweighting, Weights, dense, spans
 from resample_sk._typing import Array, BoolArray, Estimator
 
@@ -149,7 +150,6 @@ class GLMSolver(Solver):
     def _costs(self) -> tuple[float, float]:
         (n, p), (n_outputs, d) = self.X.shape, self._family.contrasts.shape
         order = d * (p + 1)
-        batched = (
-            5 + n * (0.025 * n_outputs + 1.2e-4 * order**2) + 0.04 * order**2 + 1e-4 * order**3
-        )
-        return batched, 1500 + 20 * n * (0.02 * n_outputs + 4e-4 * order)
+        hessian = d * (d + 1) / 2 * self._gram_cost() + factor_cost(order)
+        batched = 5 + 0.03 * n * n_outputs + 2.5 * hessian
+        return batched, 2000 + n * (0.2 * n_outputs + 8e-3 * order)

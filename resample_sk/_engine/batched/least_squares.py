@@ -9,13 +9,22 @@ from resample_sk._engine.batched.solver import Solution, Solver
 from resample_sk._engine.batched.stacks import (
     MAX_INFLATION,
     exceeds,
+    factor_cost,
     inverse_roots,
     mean_eigenvalue,
     mean_inverse_eigenvalue,
     singular_values,
     solve_with,
 )
-from resample_sk._engine.batched.weights import Grams, Reweighting, Rows, RowSums, Weights, dense
+from resample_sk._engine.batched.weights import (
+    Grams,
+    Reweighting,
+    Rows,
+    Weights,
+    dense,
+    plain_sums,
+    weighted_sums,
+)
 from resample_sk._typing import Array, BoolArray, Estimator, IntArray
 
 
@@ -33,6 +42,8 @@ class _NormalEquations(Solver):
         mean = self._columns.mean if self._has_intercept else None
         self._basis = basis = Basis(problem.X, mean, self._weight, penalty[0])
         self._max_inflation = min(MAX_INFLATION, max_condition / basis.condition)
+        if self._has_intercept and problem.with_std and not problem.with_mean:
+            self._check_offsets()  # The scaler rounds the data before they are centred.
 
         self._y_centre = self._has_intercept * (self._weight @ problem.y) / self._weight.sum()
         self._y = (problem.y - self._y_centre).T
@@ -40,7 +51,7 @@ class _NormalEquations(Solver):
         self._unit = 1e-2 * spread + 1e-6 * np.abs(self._y_centre) + np.finfo(float).tiny
 
         self._grams = Grams(basis.Z, problem.sample_weight)
-        self._moments = RowSums(self._cross_products, n_targets * len(basis.Z), n)
+        self._moments = plain_sums(self._cross_products, n_targets * len(basis.Z), n)
         self._penalty = basis.penalties(penalty)
         self._root = inverse_roots(self._grams(None) + self._penalty)
         self._theta = solve_with(self._root, self._right_sides(None, None))[0]
@@ -53,7 +64,8 @@ class _NormalEquations(Solver):
         """Z W y, of shape (B, K, q)."""
         Z, (n_targets, n) = self._basis.Z, self._y.shape
         if y is None:
-            return self._moments(weights).T.reshape(-1, n_targets, len(Z))
+            sums = weighted_sums(self._cross_products, self._moments, weights)
+            return sums.T.reshape(-1, n_targets, len(Z))
         y = y.reshape(len(y), n, n_targets).transpose(0, 2, 1)
         y = np.subtract(y, self._y_centre[:, None], order="C")
         if weights is not None:
@@ -63,11 +75,8 @@ class _NormalEquations(Solver):
         return (y.reshape(-1, n) @ Z.T).reshape(-1, n_targets, len(Z))
 
     def _fit(self, weights: Weights | None, y: Array | None, scaling: Scaling) -> Solution:
-        single = None
-        if isinstance(weights, Reweighting) and y is None and self._keeps_penalty(weights):
-            single = weights.single_changes()
-        if isinstance(weights, Reweighting) and single:
-            theta, hard = self._update(single[0], single[1] / weights.base, weights, scaling)
+        if y is None and (change := self._rank_one_change(weights)):
+            theta, hard = self._update(*change, weights, scaling)
         else:
             theta, hard = self._refit(weights, y, scaling)
         slopes, level = self._basis.to_raw(theta)
@@ -76,11 +85,14 @@ class _NormalEquations(Solver):
             hard = hard | self._lost_an_outlier(theta)
         return slopes, level, hard
 
-    def _keeps_penalty(self, weights: Reweighting) -> bool:
-        """Whether the penalty, relative to the base weight, is that of the full data."""
-        if not self._alpha:
-            return bool((weights.base > 0).all())
-        return not self._problem.with_std and bool((weights.base == 1).all())
+    def _rank_one_change(self, weights: Weights | None) -> tuple[IntArray, Array] | None:
+        """The row and the relative change of its weight, if that is all that each fit changes."""
+        if not isinstance(weights, Reweighting) or not (weights.base > 0).all():
+            return None
+        if self._alpha and (self._problem.with_std or (weights.base != 1).any()):
+            return None
+        single = weights.single_changes()
+        return None if single is None else (single[0], single[1] / weights.base)
 
     def _refit(
         self, weights: Weights | None, y: Array | None, scaling: Scaling
@@ -102,7 +114,7 @@ class _NormalEquations(Solver):
         return solve_with(roots, self._right_sides(weights, y)), hard
 
     def _update(
-        self, rows: IntArray, amounts: Array, weights: Reweighting, scaling: Scaling
+        self, rows: IntArray, amounts: Array, weights: Weights | None, scaling: Scaling
     ) -> tuple[Array, BoolArray]:
         """Change one row's weight by Sherman and Morrison's formula (Efron 1980, eq. 3.12)."""
         z = self._basis.Z[:, rows].T
@@ -110,9 +122,7 @@ class _NormalEquations(Solver):
         direction = solve_with(self._root, z)
         stretch = 1 + change * np.einsum("bi,bi->b", z, direction)
         residuals = self._y[:, rows].T - z @ self._theta.T
-        theta = (
-            self._theta + (residuals * (change / stretch)[:, None])[..., None] * direction[:, None]
-        )
+        theta = self._theta + np.einsum("bk,b,bi->bki", residuals, change / stretch, direction)
         condition = np.maximum(stretch, 1 / np.abs(stretch))
         hard = exceeds(condition, self._max_inflation)
         if (~hard & self._may_truncate(condition, scaling)).any():
@@ -127,6 +137,10 @@ class _NormalEquations(Solver):
         theta = theta + centre
         full = np.einsum("ki,ki->k", self._theta, self._theta)
         return (np.einsum("bki,bki->bk", theta, theta) * MAX_INFLATION**2 < full).any(axis=1)
+
+    def _deletion_cost(self) -> float:
+        p = self.X.shape[1]
+        return 2 * factor_cost(p) if self._alpha and self._problem.with_std else 1 + 1e-3 * p**2
 
     def _may_truncate(self, condition: Array, scaling: Scaling) -> BoolArray:
         """Whether scikit-learn might drop a singular value, given bounds on `condition` here."""
@@ -168,7 +182,7 @@ class LeastSquaresSolver(_NormalEquations):
 
     def _costs(self) -> tuple[float, float]:
         n, p = self.X.shape
-        return 1 + n * (1e-3 + 4e-5 * p**2) + 3e-5 * p**3, 300 + n * p * (1e-2 + 2e-4 * p)
+        return self._gram_cost() + factor_cost(p), 300 + n * p * (1e-2 + 2e-4 * p)
 
 
 class RidgeSolver(_NormalEquations):
@@ -181,10 +195,10 @@ class RidgeSolver(_NormalEquations):
         if (alphas != alphas[0]).any():
             raise NotBatchable("Ridge has a different alpha for each target")
         # Ridge solves the raw normal equations, and loses digits by their condition number.
-        super().__init__(model, problem, float(alphas[0]), max_condition=2e7)
+        super().__init__(model, problem, float(alphas[0]), max_condition=1e7)
         self._fit_full_data()
 
     def _costs(self) -> tuple[float, float]:
         n, p = self.X.shape
         real = 400 + n * p * (5e-3 + 2e-5 * min(n, p)) + 1e-5 * min(n, p) ** 3
-        return 1 + n * (1e-3 + 4e-5 * p**2) + 3e-5 * p**3, real
+        return self._gram_cost() + factor_cost(p), real

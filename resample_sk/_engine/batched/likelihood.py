@@ -41,7 +41,7 @@ class Family(ABC):
 
     @abstractmethod
     def curvatures(self, scores: Array, weights: Array) -> Iterator[tuple[int, int, Array]]:
-        """For each pair of contrasts a >= b, the weighted covariances, of shape (B, m)."""
+        """For each pair of contrasts a <= b, the weighted covariances, of shape (B, m)."""
 
     @abstractmethod
     def is_degenerate(self, y: Array, weights: Array) -> BoolArray:
@@ -67,11 +67,20 @@ class Likelihoods:
     reach: float
 
     def gradients(self, theta: Array, which: IntArray) -> Array:
-        Z, contrasts, to_slopes = self.basis.Z, self.family.contrasts, self.basis.to_slopes
+        contrasts, to_slopes = self.family.contrasts, self.basis.to_slopes
         coef = self._per_output(theta)
-        sums = np.zeros_like(coef)
+        if len(self.y) == 1 and len(theta) > 16 and (theta == theta[0]).all():
+            sums = self._shared_sums(coef[:1], which)
+        else:
+            sums = self._tiled_sums(coef, which)
+        sums -= _times(_times(coef, to_slopes.T) * _take(self.penalty, which)[:, None], to_slopes)
+        return (sums if len(contrasts) == 1 else contrasts.T @ sums).reshape(theta.shape)
+
+    def _tiled_sums(self, coef: Array, which: IntArray) -> Array:
+        """The gradients before the penalty, of shape (B, K, q), a tile at a time."""
+        Z, sums = self.basis.Z, np.zeros_like(coef)
         n_rows = min(Z.shape[1], _TILE // 8)
-        for part in spans(len(coef), max(1, _TILE // (n_rows * len(contrasts)))):
+        for part in spans(len(coef), max(1, _TILE // (n_rows * coef.shape[1]))):
             for rows in spans(Z.shape[1], n_rows):
                 residuals = self.family.residuals(
                     _times(coef[part], Z[:, rows]),
@@ -79,8 +88,17 @@ class Likelihoods:
                     _take(self.weights[:, rows], which[part]),
                 )
                 sums[part] += _times(residuals, Z[:, rows].T)
-        sums -= _times(_times(coef, to_slopes.T) * _take(self.penalty, which)[:, None], to_slopes)
-        return (sums if len(contrasts) == 1 else contrasts.T @ sums).reshape(theta.shape)
+        return sums
+
+    def _shared_sums(self, coef: Array, which: IntArray) -> Array:
+        """The same at the start, where the resamples share their residuals."""
+        Z, weights = self.basis.Z, _take(self.weights, which)
+        residuals = self.family.residuals(_times(coef, Z), self.y, np.ones(self.y.shape))[0]
+        sums = np.zeros((len(which), *coef.shape[1:]))
+        for rows in spans(Z.shape[1], _TILE // 8):
+            for k, residual in enumerate(residuals[:, rows]):
+                sums[:, k] += weights[:, rows] @ (residual * Z[:, rows]).T
+        return sums
 
     def hessians(self, theta: Array, which: IntArray) -> Array:
         """The negated Hessians, of shape (B, d * q, d * q)."""

@@ -1,6 +1,7 @@
 """LogisticRegression, binary or multinomial, with a ridge penalty or none."""
 
 from collections.abc import Iterable, Iterator
+from itertools import combinations_with_replacement
 
 import numpy as np
 from scipy.linalg import helmert
@@ -52,7 +53,7 @@ class _Multinomial(Family):
     def curvatures(self, scores: Array, weights: Array) -> Iterator[tuple[int, int, Array]]:
         probabilities, columns = _softmax(scores), self.contrasts.T
         means = columns @ probabilities
-        for a, b in zip(*np.tril_indices(len(columns))):
+        for a, b in combinations_with_replacement(range(len(columns)), 2):
             covariance = (columns[a] * columns[b]) @ probabilities
             covariance -= means[:, a] * means[:, b]
             covariance *= weights

@@ -15,11 +15,13 @@ _ROUNDING = 1e-11
 class Objective(Protocol):
     """B concave functions of Q coordinates, in which their Hessians are roughly minus identity."""
 
-    scale: float
-    """The length of a large move."""
+    @property
+    def scale(self) -> float:
+        """The length of a large move."""
 
-    reach: float
-    """A move of length d changes a Hessian by a factor of about exp(reach * d) at most."""
+    @property
+    def reach(self) -> float:
+        """A move of length d changes a Hessian by a factor of about exp(reach * d) at most."""
 
     def gradients(self, theta: Array, which: IntArray) -> Array:
         """The gradients of the functions `which`, each at its row of `theta`."""
@@ -65,7 +67,7 @@ def maximise(
         theta[back] -= last_step[back]
         gradient, last_length = gradient[~overshot], last_length[~overshot]
 
-        step = _steps(roots[on], gradient)
+        step = _steps(roots, gradient, on)
         length = _length(step)
         rate = np.where(last_length > 0, length / last_length, 0)
         drift = objective.reach * _length(theta[on] - anchor[on])
@@ -74,8 +76,8 @@ def maximise(
         if stale.any():
             renewed = on[stale]
             anchor[renewed], drift[stale] = theta[renewed], 0
-            roots[renewed] = fresh = objective.roots(theta[renewed], renewed)
-            step[stale] = _steps(fresh, gradient[stale])
+            roots[renewed] = objective.roots(theta[renewed], renewed)
+            step[stale] = _steps(roots, gradient[stale], renewed)
             length = _length(step)
 
         step *= np.minimum(1, objective.scale / length)[:, None]
@@ -91,8 +93,13 @@ def maximise(
     return theta, failed
 
 
-def _steps(roots: Array, gradients: Array) -> Array:
-    return solve_with(roots, gradients[:, None])[:, 0]
+def _steps(roots: Array, gradients: Array, which: IntArray) -> Array:
+    """The Newton steps of the problems `which`. Solving for all is quicker than copying most."""
+    if 3 * len(which) < len(roots):
+        return solve_with(roots[which], gradients[:, None])[:, 0]
+    padded = np.zeros((len(roots), 1, roots.shape[1]))
+    padded[which, 0] = gradients
+    return solve_with(roots, padded)[which, 0]
 
 
 def _dot(a: Array, b: Array) -> Array:

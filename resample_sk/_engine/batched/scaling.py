@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from resample_sk._engine.batched.problem import Problem
-from resample_sk._engine.batched.weights import Rows, RowSums, Weights
+from resample_sk._engine.batched.weights import Rows, Weights, plain_sums, weighted_sums
 from resample_sk._typing import Array, BoolArray
 
 _MIN_VARIANCE_RATIO = 1e-6
@@ -48,7 +48,8 @@ class Columns:
         self.mean = X[0] + shift
         self.constant = sd == 0
         self.sd = np.where(self.constant, 1, sd)
-        self._sums = RowSums(self._powers, 1 + 2 * p, n)
+        self.offset = np.where(self.constant, 0, self.mean / self.sd)
+        self._sums = plain_sums(self._powers, 1 + 2 * p, n)
         self.full = self._scaling(None)
 
     def _powers(self, rows: Rows) -> Array:
@@ -66,7 +67,7 @@ class Columns:
         return self.full if weights is None else self._scaling(weights)
 
     def _scaling(self, weights: Weights | None) -> Scaling:
-        sums, p = self._sums(weights), len(self.mean)
+        sums, p = weighted_sums(self._powers, self._sums, weights), len(self.mean)
         count = sums[0]
         first, second = sums[1 : 1 + p] / count, sums[1 + p :] / count
         ratio = second - first**2
@@ -78,6 +79,5 @@ class Columns:
         if self._problem.with_std:
             scale = self.sd * np.sqrt(ratio.T)
             # StandardScaler takes a spread below count * eps * mean for none.
-            offset = np.where(self.constant, 0, self.mean / self.sd)
-            floor += np.outer(2 * np.finfo(float).eps * offset, count) ** 2
+            floor += np.outer(2 * np.finfo(float).eps * self.offset, count) ** 2
         return Scaling(origin, scale, ratio.T, ~(ratio > floor).all(axis=0))

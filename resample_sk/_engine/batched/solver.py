@@ -58,6 +58,12 @@ class Solver(ABC):
         self._sparse_piece = min(_PIECE, _BUDGET // work if self._keeps_sparse else self.block_size)
         self.sparse_block_size = max(1, min(32 * self._sparse_piece, _BUDGET // (4 * answer)))
 
+    def _check_offsets(self) -> None:
+        """Refuse columns so far from zero that rounding them moves the fit by the tolerance."""
+        offset = np.abs(self._columns.offset).max()
+        if 5 * np.finfo(float).eps * offset * np.sqrt(self._basis.condition) > _TOLERANCE:
+            raise NotBatchable("scikit-learn loses digits to columns so far from zero")
+
     def _fit_full_data(self) -> None:
         """The last step of making a solver."""
         self._full = self.solve(None)
@@ -75,10 +81,24 @@ class Solver(ABC):
     def _scaling(self, weights: Weights | None) -> Scaling:
         return self._columns.scaling(weights)
 
-    def is_faster(self, n_resamples: int) -> bool:
-        """Whether so many resamples take less time here than in a loop, judging by shapes."""
+    def _deletion_cost(self) -> float:
+        """Rough microseconds here for a resample that changes a single row."""
+        return self._costs()[0]
+
+    def is_faster(self, n_resamples: int, deletions: bool = False) -> bool:
+        """Whether so many resamples take less time here than in a loop, judging by shapes.
+
+        With `deletions`, each changes a single row and comes in a `Reweighting`.
+        """
         batched, real = self._costs()
+        if deletions:
+            batched = self._deletion_cost()
         return n_resamples * batched + real / 2 < n_resamples * real
+
+    def _gram_cost(self) -> float:
+        """Rough microseconds for one resample's Gram matrix, which small blocks make dearer."""
+        n, p = self.X.shape
+        return n * (1e-3 + (p + 1) ** 2 * (4e-5 + 1e-3 / max(self.block_size, 12)))
 
     def solve(self, weights: Weights | None, y: Array | None = None) -> LinearFits:
         """Fit the model to a block of B resamples.

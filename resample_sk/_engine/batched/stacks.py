@@ -39,6 +39,11 @@ def _by_bordering(stack: Array) -> Array:
     return roots
 
 
+def factor_cost(order: int) -> float:
+    """Rough microseconds to assemble and invert one matrix of a stack."""
+    return 1 + 0.015 * order**2 + 3e-5 * order**3
+
+
 def solve_with(roots: Array, right: Array) -> Array:
     """inv(G) times each of K vectors, given in shape (B, K, q). One root may serve all."""
     if len(roots) == 1:

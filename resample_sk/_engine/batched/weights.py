@@ -11,6 +11,8 @@ from scipy.sparse import csr_array
 from resample_sk._typing import Array, IntArray
 
 Rows: TypeAlias = slice | IntArray
+Terms: TypeAlias = Callable[[Rows], Array]
+"""Makes the terms that m rows add to some sums, of shape (n_terms, m), when they are needed."""
 
 _TABLE_SIZE = 2**18
 """How many numbers a table of per-row terms holds at a time, so that it stays in cache."""
@@ -57,65 +59,66 @@ def dense(weights: Weights) -> Array:
 
 
 def spans(total: int, step: int) -> Iterator[slice]:
-    """Cut ``range(total)`` into slices of `step`."""
-    return (slice(start, min(start + step, total)) for start in range(0, total, step))
+    """Cut ``range(total)`` into slices of nearly equal length, none longer than `step`."""
+    count = -(-total // step)
+    return (slice(k * total // count, (k + 1) * total // count) for k in range(count))
 
 
-class RowSums:
-    """Weighted sums of some terms of each row, which are made a few rows at a time.
+def _rows_at_a_time(n_terms: int) -> int:
+    """Enough for BLAS to be quick, few enough for the table to stay in cache or in bounds."""
+    return max(1, min(max(_TABLE_SIZE // n_terms, 1024), 16 * _TABLE_SIZE // n_terms))
 
-    Parameters
-    ----------
-    terms : callable
-        Gives an array of shape (n_terms, m) for m rows.
-    n_terms, n_rows : int
+
+def plain_sums(terms: Terms, n_terms: int, n_rows: int) -> Array:
+    """The sum of each term over all rows, of shape (n_terms,)."""
+    total = np.zeros(n_terms)
+    for rows in spans(n_rows, _rows_at_a_time(n_terms)):
+        total += terms(rows).sum(axis=1)
+    return total
+
+
+def weighted_sums(terms: Terms, total: Array, weights: Weights | None) -> Array:
+    """The sums under each weight vector, of shape (n_terms, B), given the `plain_sums`.
+
+    None stands for one vector of ones.
     """
+    if weights is None:
+        return total[:, None]
+    if not isinstance(weights, Reweighting) or _is_crowded(weights.delta):
+        return _dense_sums(terms, len(total), dense(weights))
+    return total[:, None] * weights.base + _changes_of_sums(terms, len(total), weights)
 
-    def __init__(self, terms: Callable[[Rows], Array], n_terms: int, n_rows: int) -> None:
-        self._terms = terms
-        self._step = max(64, _TABLE_SIZE // n_terms)
-        self._total = sum(terms(rows).sum(axis=1) for rows in spans(n_rows, self._step))
 
-    def __call__(self, weights: Weights | None) -> Array:
-        """The sums, of shape (n_terms, B). None stands for one vector of ones."""
-        total = np.asarray(self._total)[:, None]
-        if weights is None:
-            return total
-        if not isinstance(weights, Reweighting) or _is_crowded(weights.delta):
-            return _dense_sums(self._terms, dense(weights), self._step)
-        return total * weights.base + self._changes(weights)
-
-    def _changes(self, weights: Reweighting) -> Array:
-        if single := weights.single_changes():
-            rows, amounts = single
-            return self._terms(rows) * amounts
-        delta = weights.delta
-        changes = np.zeros((len(weights), np.size(self._total)))
-        for part in spans(delta.nnz, self._step):
-            size = part.stop - part.start
-            bounds = np.clip(delta.indptr - part.start, 0, size)
-            amounts = csr_array((delta.data[part], np.arange(size), bounds), (len(weights), size))
-            changes += amounts @ self._terms(delta.indices[part]).T
-        return changes.T
+def _changes_of_sums(terms: Terms, n_terms: int, weights: Reweighting) -> Array:
+    if single := weights.single_changes():
+        rows, amounts = single
+        return terms(rows) * amounts
+    delta = weights.delta
+    changes = np.zeros((len(weights), n_terms))
+    for part in spans(delta.nnz, _rows_at_a_time(n_terms)):
+        size = part.stop - part.start
+        bounds = np.clip(delta.indptr - part.start, 0, size)
+        amounts = csr_array((delta.data[part], np.arange(size), bounds), (len(weights), size))
+        changes += amounts @ terms(delta.indices[part]).T
+    return changes.T
 
 
 def _is_crowded(delta: csr_array) -> bool:
     """Whether so many rows change that a dense product is quicker, and small enough."""
     n_vectors, n_rows = delta.shape
-    return delta.nnz > 2 * max(n_rows, n_vectors) and n_vectors * n_rows < min(
-        50 * delta.nnz, 2**22
-    )
+    many = delta.nnz > 2 * max(n_rows, n_vectors)
+    return many and n_vectors * n_rows < min(50 * delta.nnz, 2**22)
 
 
-def _dense_sums(terms: Callable[[Rows], Array], weights: Array, step: int) -> Array:
-    first, *others = spans(weights.shape[1], step)
+def _dense_sums(terms: Terms, n_terms: int, weights: Array) -> Array:
+    first, *others = spans(weights.shape[1], _rows_at_a_time(n_terms))
     sums = terms(first) @ weights[:, first].T
     for rows in others:
         sums += terms(rows) @ weights[:, rows].T
     return sums
 
 
-def pair_products(columns: Array, weight: Array | None = None) -> Array:
+def _pair_products(columns: Array, weight: Array | None) -> Array:
     """The lower triangle of each row's outer product, from `columns` of shape (q, m)."""
     q, m = columns.shape
     weighted = columns if weight is None else columns * weight
@@ -150,12 +153,9 @@ def grams(columns: Array, weights: Array, weight: Array | None = None) -> Array:
         return stack
 
     def terms(rows: Rows) -> Array:
-        return pair_products(columns[:, rows], None if weight is None else weight[rows])
+        return _pair_products(columns[:, rows], None if weight is None else weight[rows])
 
-    return _unpack(_dense_sums(terms, weights, max(128, 2 * _TABLE_SIZE // q**2)), q)
-
-
-def _unpack(triangles: Array, q: int) -> Array:
+    triangles = _dense_sums(terms, q * (q + 1) // 2, weights)
     return triangles[_triangle_positions(q)].transpose(2, 0, 1)
 
 
