@@ -1,0 +1,218 @@
+"""What every wrapper shares: the fit to all the data, and standing in for it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from copy import deepcopy
+from typing import Any, ClassVar
+
+from sklearn.base import BaseEstimator, MetaEstimatorMixin
+from sklearn.utils import Tags, get_tags
+from sklearn.utils.metadata_routing import MetadataRouter, MethodMapping
+from sklearn.utils.metaestimators import available_if
+from sklearn.utils.validation import check_is_fitted
+
+from .._engine import weighting
+from .._engine.anatomy import cross_fits, is_estimator, unwrap
+from .._engine.data import Data
+from .._engine.loop import Options
+from .._engine.model import Model
+from .._engine.prefit import check_estimator
+from .._engine.task import announce
+from .._pickling import portable, stamped, unstamped
+from .._typing import Estimator
+from .._validation import check_choice
+
+_OF_THE_ESTIMATOR = ("classes_", "n_features_in_", "feature_names_in_")
+_OF_THE_FINAL_MODEL = ("coef_", "intercept_", "feature_importances_")
+
+
+def _follows(method: str) -> Callable[[Wrapper], bool]:
+    return lambda self: hasattr(vars(self).get("estimator_", self.estimator), method)
+
+
+def _delegated(method: str) -> Any:
+    def call(self: Wrapper, X: Any, **params: Any) -> Any:
+        check_is_fitted(self)
+        return getattr(self.estimator_, method)(X, **params)
+
+    call.__name__ = call.__qualname__ = method
+    call.__doc__ = f"Call ``{method}`` of the estimator fitted to all the data."
+    return available_if(_follows(method))(call)
+
+
+class Wrapper(MetaEstimatorMixin, BaseEstimator):
+    """A meta-estimator that stands in for ``estimator_``.
+
+    A subclass stores its parameters, and defines ``_check_parameters`` and ``_resample``. Whatever
+    it sets on itself must be plain data or public objects, since it is pickled as it stands.
+    """
+
+    _stands_in = True
+    # A wrapper always uses these, so with metadata routing on it need not be asked to.
+    __metadata_request__fit: ClassVar = {"groups": True, "strata": True, "sample_weight": True}
+
+    estimator: Estimator
+    estimator_: Estimator
+    prefit: bool
+    on_failure: str
+    engine: str
+    memory: Any
+    n_jobs: int | None
+    random_state: Any
+    verbose: int
+
+    def fit(
+        self,
+        X: Any,
+        y: Any = None,
+        *,
+        groups: Any = None,
+        strata: Any = None,
+        sample_weight: Any = None,
+        **params: Any,
+    ) -> Any:
+        """Fit the estimator to all the data, and then to the resamples.
+
+        Parameters
+        ----------
+        X : array-like, sparse matrix, data frame or list, with n rows
+            Anything that the estimator takes. Its rows reach the estimator as they came.
+        y : array-like of shape (n,) or (n, n_outputs), default=None
+            The response.
+        groups : array-like of shape (n,), default=None
+            Cluster labels. A cluster is drawn or deleted whole.
+        strata : array-like of shape (n,), default=None
+            Stratum labels. Each stratum is resampled separately.
+        sample_weight : array-like of shape (n,), default=None
+            Weights that follow their rows. They are not frequencies: a row of weight 3 is still
+            drawn as one row. In a Pipeline they go to the last step, or, with metadata routing
+            on, to the steps that ask for them.
+        **params
+            Passed to the estimator's ``fit``. Those with an entry for each row follow their rows.
+
+        Returns
+        -------
+        self
+        """
+        self._forget()
+        check_estimator(self.estimator)
+        check_choice("prefit", self.prefit, [False, True])
+        options, seed = self._options().seeded(self.random_state)
+        self._check_parameters()
+        data = Data.of(X, y, groups, strata, sample_weight, params)
+        try:
+            notes = self._resample(data, seed, options)
+        except BaseException:
+            self._forget()
+            raise
+        announce(notes)
+        return self
+
+    def _check_parameters(self) -> None:
+        """Refuse bad parameters, before anything is fitted."""
+
+    def _resample(self, data: Data, seed: int, options: Options) -> list[str]:
+        """Set the fitted attributes, ``estimator_`` among them. Returns the notes to warn of."""
+        raise NotImplementedError
+
+    def _fit_model(self, data: Data, seed: int, options: Options) -> Model:
+        model = Model.fit(self.estimator, data, is_prefit=self.prefit, seed=seed, options=options)
+        self.estimator_ = model.fitted
+        return model
+
+    def _options(self) -> Options:
+        return Options(self.on_failure, self.engine, self.memory, self.n_jobs, self.verbose)
+
+    def _forget(self) -> None:
+        for name in [name for name in vars(self) if name.endswith("_")]:
+            delattr(self, name)
+
+    # ---- standing in for the estimator
+
+    predict = _delegated("predict")
+    predict_proba = _delegated("predict_proba")
+    predict_log_proba = _delegated("predict_log_proba")
+    decision_function = _delegated("decision_function")
+    score_samples = _delegated("score_samples")
+    transform = _delegated("transform")
+    inverse_transform = _delegated("inverse_transform")
+
+    @available_if(_follows("score"))
+    def score(self, X: Any, y: Any = None, **params: Any) -> float:
+        """Call ``score`` of the estimator fitted to all the data."""
+        check_is_fitted(self)
+        return self.estimator_.score(X, y, **params)
+
+    @available_if(_follows("transform"))
+    def fit_transform(self, X: Any, y: Any = None, **params: Any) -> Any:
+        """Fit, and return what the estimator's own ``fit_transform`` gives for X."""
+        self.fit(X, y, **params)
+        if self.prefit or not cross_fits(self.estimator_):
+            return self.transform(X)
+        weights = params.pop("sample_weight", None)
+        own = {name: value for name, value in params.items() if name not in ("groups", "strata")}
+        copy = deepcopy(self.estimator_)
+        return copy.fit_transform(X, y, **weighting.addressed(copy, weights, own))
+
+    @available_if(_follows("get_feature_names_out"))
+    def get_feature_names_out(self, input_features: Any = None) -> Any:
+        """The names of the columns that ``transform`` returns."""
+        check_is_fitted(self)
+        return self.estimator_.get_feature_names_out(input_features)
+
+    @available_if(_follows("set_output"))
+    def set_output(self, *, transform: str | None = None) -> Any:
+        """Choose the container that ``transform`` returns, without changing the user's estimator."""
+        for name in vars(self).keys() & {"estimator", "estimator_"}:
+            setattr(self, name, deepcopy(getattr(self, name)).set_output(transform=transform))
+        return self
+
+    def __getattr__(self, name: str) -> Any:
+        if not name.endswith("_") or name.startswith("_"):
+            # A method that available_if has hidden ends up here too.
+            raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
+        check_is_fitted(self)
+        return self._fitted_attribute(name)
+
+    def _fitted_attribute(self, name: str) -> Any:
+        if name in _OF_THE_ESTIMATOR:
+            return getattr(self.estimator_, name)
+        if name in _OF_THE_FINAL_MODEL:
+            return getattr(unwrap(self.estimator_)[1], name)
+        raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
+
+    def __dir__(self) -> list[str]:
+        followed = [*_OF_THE_ESTIMATOR, *_OF_THE_FINAL_MODEL]
+        return [*super().__dir__(), *(name for name in followed if hasattr(self, name))]
+
+    def __sklearn_is_fitted__(self) -> bool:
+        return "estimator_" in vars(self)
+
+    def __sklearn_tags__(self) -> Tags:
+        if not is_estimator(self.estimator):
+            return super().__sklearn_tags__()
+        tags = deepcopy(get_tags(self.estimator))
+        tags.requires_fit, tags.array_api_support = True, False
+        return tags
+
+    def get_metadata_routing(self) -> MetadataRouter:
+        """Say which metadata the wrapper takes, and that the rest goes to its estimator."""
+        mapping = MethodMapping()
+        for method in (
+            "fit",
+            "predict",
+            "predict_proba",
+            "decision_function",
+            "transform",
+            "score",
+        ):
+            mapping.add(caller=method, callee=method)
+        router = MetadataRouter(owner=type(self).__name__).add_self_request(self)
+        return router.add(estimator=self.estimator, method_mapping=mapping)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return stamped({name: portable(value) for name, value in vars(self).items()})
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(unstamped(state))

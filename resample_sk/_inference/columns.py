@@ -1,0 +1,58 @@
+"""Column-wise reductions that skip NaN, and give NaN silently where nothing is left."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .._typing import Array, IntArray
+
+
+def count(values: Array) -> IntArray:
+    return len(values) - np.isnan(values).sum(axis=0)
+
+
+def divide(numerator: Array | float, denominator: Array | float) -> Array:
+    """The quotient, or NaN where the denominator is not positive."""
+    return numerator / np.where(np.greater(denominator, 0), denominator, np.nan)
+
+
+def total(values: Array) -> Array:
+    sums = values.sum(axis=0)
+    return np.nansum(values, axis=0) if np.isnan(sums).any() else sums
+
+
+def mean(values: Array) -> Array:
+    return divide(total(values), count(values))
+
+
+def gram(deviations: Array) -> Array:
+    """D'D. Each pair of columns is scaled as if it had no gaps, which keeps the diagonal's sums."""
+    missing = np.isnan(deviations)
+    if not missing.any():
+        return deviations.T @ deviations
+    present, filled = (~missing).astype(float), np.where(missing, 0, deviations)
+    shared = present.T @ present
+    alone = np.sqrt(np.diag(shared))
+    return divide(filled.T @ filled * np.outer(alone, alone), shared)
+
+
+def root_sum_of_squares(deviations: Array) -> Array:
+    return np.where(count(deviations) > 0, np.sqrt(total(deviations**2)), np.nan)
+
+
+class Quantiles:
+    """The (B + 1) a-th order statistic of each column, interpolated, as in R's ``boot.ci``."""
+
+    def __init__(self, values: Array) -> None:
+        self.sorted = np.sort(values, axis=0)  # NaN goes last
+        self.count = count(values)
+
+    def __call__(self, level: Array | float) -> Array:
+        """One level for all columns, or one for each."""
+        last = np.maximum(self.count - 1, 0)
+        rank = np.clip((self.count + 1) * np.nan_to_num(level) - 1, 0, last)
+        below = np.floor(rank + 1e-9).astype(int)
+        columns = np.arange(self.sorted.shape[1])
+        low, high = self.sorted[below, columns], self.sorted[np.minimum(below + 1, last), columns]
+        share = np.where(rank - below > 1e-9, rank - below, 0)
+        return np.where((self.count > 1) & ~np.isnan(level), low + share * (high - low), np.nan)

@@ -1,0 +1,93 @@
+"""Confidence limits.
+
+Each method is a function ``limit(level)``: the value that the parameter lies below with that
+confidence, for every component of the statistic at once. Intervals and p-values both follow.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.special import ndtr, ndtri, stdtrit
+
+from .._typing import Array
+from . import columns
+
+Limit = Callable[[Array], Array]
+
+
+def normal(centre: Array, se: Array) -> Limit:
+    return lambda level: centre + ndtri(level) * se
+
+
+def student(centre: Array, se: Array, degrees_of_freedom: Array | float) -> Limit:
+    return lambda level: centre + stdtrit(degrees_of_freedom, level) * se
+
+
+def basic(estimate: Array, replicates: Array) -> Limit:
+    quantiles = columns.Quantiles(replicates)
+    return lambda level: 2 * estimate - quantiles(1 - level)
+
+
+def studentized(estimate: Array, se: Array, pivots: Array) -> Limit:
+    """The bootstrap-t (Efron 1992, eq. 3.10)."""
+    quantiles = columns.Quantiles(pivots)
+    return lambda level: estimate - se * quantiles(1 - level)
+
+
+def bca_level(z0: Array, acceleration: Array, level: Array) -> Array:
+    """Which percentile BCa takes. With no acceleration it is BC (Efron 1980, eq. 10.16)."""
+    z = z0 + ndtri(level)
+    return ndtr(z0 + z / np.maximum(1 - acceleration * z, 1e-12))
+
+
+def rounding(estimate: Array, replicates: Array) -> Array:
+    """How far apart two values of the statistic may be and still be the same but for rounding."""
+    typical = np.nan_to_num(columns.mean(np.abs(replicates - estimate)))
+    return np.maximum(1e-9 * typical, 16 * np.finfo(float).eps * np.abs(estimate))
+
+
+def share_below(estimate: Array, replicates: Array, tolerance: Array) -> Array:
+    """The share of replicates below the estimate, one equal to it counting half."""
+    below = np.sum(replicates < estimate - tolerance, axis=0)
+    not_above = np.sum(replicates <= estimate + tolerance, axis=0)
+    return columns.divide((below + not_above) / 2, columns.count(replicates))
+
+
+def share_tied(estimate: Array, replicates: Array, tolerance: Array) -> Array:
+    return columns.divide(
+        np.sum(np.abs(replicates - estimate) <= tolerance, axis=0), columns.count(replicates)
+    )
+
+
+def tails(confidence_level: float, alternative: str) -> tuple[float | None, float | None]:
+    """The levels of the lower and the upper limit; None for an open end."""
+    if alternative == "less":
+        return None, confidence_level
+    if alternative == "greater":
+        return 1 - confidence_level, None
+    return (1 - confidence_level) / 2, (1 + confidence_level) / 2
+
+
+def p_value(limit: Limit, null: Array, alternative: str, smallest: Array | float) -> Array:
+    """One less the confidence level at which the interval just reaches ``null``.
+
+    No one-sided value is below ``smallest``, the least that the replicates can resolve.
+    """
+    greater = ndtr(_crossing(lambda level: limit(level) <= null, len(null)))
+    less = ndtr(-_crossing(lambda level: limit(level) < null, len(null)))
+    both = {"greater": greater, "less": less, "two-sided": np.minimum(greater, less)}
+    sides = 2 if alternative == "two-sided" else 1
+    p = np.minimum(1, sides * np.maximum(both[alternative], smallest))
+    return np.where(np.isnan(limit(np.full(len(null), 0.5))), np.nan, p)
+
+
+def _crossing(holds: Callable[[Array], Array], size: int) -> Array:
+    """The normal score of the highest level at which ``holds`` is true, by bisection."""
+    low, high = np.full(size, -8.0), np.full(size, 8.0)
+    for _ in range(40):
+        middle = (low + high) / 2
+        below = holds(ndtr(middle))
+        low, high = np.where(below, middle, low), np.where(below, high, middle)
+    return (low + high) / 2

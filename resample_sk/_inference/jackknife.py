@@ -1,0 +1,119 @@
+"""The jackknife's formulas, for deleting one unit or several, from one stratum or several."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from .._typing import Array, IntArray
+from . import columns
+
+
+@dataclass(frozen=True, eq=False)
+class Deletions:
+    """Replicate b lacks ``counts[b]`` of the ``sizes[strata[b]]`` units of its stratum.
+
+    With one stratum and one unit at a time the formulas are Efron's (1980) 2.7, 3.2 and 3.13. In
+    general n - 1 becomes (n - d) / d, and strata add up. ``shifts_shares`` says that the rest of a
+    stratum was not weighted up to make good the loss.
+    """
+
+    strata: IntArray
+    counts: IntArray
+    sizes: IntArray
+    shifts_shares: bool = False
+
+    @cached_property
+    def _factors(self) -> Array:
+        return ((self.sizes[self.strata] - self.counts) / self.counts)[:, None]
+
+    @cached_property
+    def _members(self) -> sparse.csr_array:
+        n = len(self.strata)
+        return sparse.csr_array((np.ones(n), (self.strata, np.arange(n))), (len(self.sizes), n))
+
+    def _stratum_sums(self, values: Array) -> Array:
+        return values.sum(axis=0, keepdims=True) if len(self.sizes) == 1 else self._members @ values
+
+    def _stratum_means(self, values: Array) -> Array:
+        """Each stratum's mean, a replicate counting for as many units as it deletes."""
+        missing = np.isnan(values)
+        weights = self.counts[:, None] * ~missing if missing.any() else self.counts[:, None]
+        terms = values * weights
+        terms[missing] = 0
+        return columns.divide(self._stratum_sums(terms), self._stratum_sums(weights))
+
+    def pseudovalues(self, estimate: Array, replicates: Array) -> Array:
+        """n * estimate - (n - 1) * replicate."""
+        return estimate - self._factors * (replicates - estimate)
+
+    def bias(self, estimate: Array, replicates: Array) -> Array:
+        """Quenouille's estimate of bias."""
+        if self.shifts_shares:  # a shift of shares is no bias; over all the strata it cancels
+            pooled = Deletions(0 * self.strata, self.counts, self.sizes.sum(keepdims=True))
+            return pooled.bias(estimate, replicates)
+        means = self._stratum_means(self._factors * (replicates - estimate))
+        return np.where(columns.count(means) > 0, columns.total(means), np.nan)
+
+    def influence(self, estimate: Array, replicates: Array) -> Array:
+        """(n - 1) * (mean replicate - replicate): Efron (1992), eq. 2.3."""
+        changes = estimate - replicates
+        changes *= self._factors
+        means = self._stratum_means(changes)
+        changes -= means if len(self.sizes) == 1 else means[self.strata]
+        return changes
+
+    def deviations(self, influence: Array) -> Array:
+        """D, such that the covariance is D'D."""
+        present = self._stratum_sums((~np.isnan(influence)).astype(np.float32)).astype(float)
+        present = np.where(present > 1, present, np.nan)
+        deviations = influence / np.sqrt(self._factors)
+        deviations /= np.sqrt(present if len(self.sizes) == 1 else present[self.strata])
+        return deviations
+
+    def degrees_of_freedom(self, influence: Array) -> Array:
+        """One less than the units, or blocks; over strata, by Satterthwaite's rule."""
+        each = np.minimum(np.bincount(self.strata, minlength=len(self.sizes)), self.sizes) - 1.0
+        if len(self.sizes) == 1:
+            return np.full(influence.shape[1], each[0])
+        variances = self._stratum_sums(np.nan_to_num(self.deviations(influence) ** 2))[each > 0]
+        shares = columns.divide(variances, variances.sum(axis=0))
+        combined = 1 / np.sum(shares**2 / each[each > 0, None], axis=0)
+        return np.where(np.isnan(combined), each[each > 0].sum(), combined)
+
+    def slopes(self, influence: Array) -> Array:
+        """What each replicate's units add to the estimate, to first order."""
+        return influence * (self.counts / self.sizes[self.strata])[:, None]
+
+    def acceleration(self, influence: Array) -> Array:
+        """BCa's a: a sixth of the skewness of the statistic's linear part. NaN if that is flat."""
+        slopes = self.slopes(influence)
+        return columns.total(columns.divide(slopes, columns.root_sum_of_squares(slopes)) ** 3) / 6
+
+
+def relative_influence(influence: Array) -> Array:
+    """Influence in units of its own standard deviation (Efron 1992, eq. 2.4)."""
+    variance = columns.divide(columns.total(influence**2), columns.count(influence) - 1)
+    return influence / np.where(variance == 0, 1, np.sqrt(variance))
+
+
+def efron_stein_variance(estimate: Array, singles: Array, pairs: Array) -> Array:
+    """The jackknife variance less its upward bias (Efron and Stein 1981, eq. 5.1 and 5.7).
+
+    ``pairs`` lacks units i < j, in the order of ``numpy.triu_indices``.
+    """
+    n = len(singles)
+    i, j = np.triu_indices(n, 1)
+    singles, pairs = singles - estimate, pairs - estimate
+    q = (n - 2) * pairs - (n - 1) * (singles[i] + singles[j])
+    return (n - 1) * singles.var(axis=0) - q.var(axis=0) / 2
+
+
+def second_order_estimate(estimate: Array, singles: Array, pairs: Array) -> Array:
+    """Extrapolate the means at sizes n, n - 1 and n - 2 to 1 / n = 0 (Efron 1980, II.3)."""
+    n = len(singles)
+    one, two = (singles - estimate).mean(axis=0), (pairs - estimate).mean(axis=0)
+    return estimate - (n - 1) ** 2 * one + (n - 2) ** 2 * two / 2

@@ -1,0 +1,95 @@
+"""The table that every ``summary()`` returns."""
+
+from __future__ import annotations
+
+import textwrap
+import unicodedata
+from collections.abc import Mapping, Sequence
+from html import escape
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+_MAX_ROWS = 60
+_WIDTH = 96
+
+
+class Summary:
+    """A titled table with notes, which prints well in a terminal and in a notebook."""
+
+    def __init__(
+        self,
+        title: str,
+        index: Sequence[Any],
+        columns: Mapping[str, Any],
+        remarks: Sequence[str] = (),
+        warnings: Sequence[str] = (),
+    ) -> None:
+        self._title, self._index, self._columns = title, list(index), dict(columns)
+        self._footer = [*remarks, *(f"Warning: {text}" for text in dict.fromkeys(warnings))]
+
+    def to_frame(self) -> Any:
+        """The numbers, unrounded, as a pandas frame."""
+        try:
+            import pandas as pd
+        except ImportError as error:
+            raise ImportError("to_frame() needs pandas: pip install pandas") from error
+        return pd.DataFrame(self._columns, index=self._index)
+
+    def __repr__(self) -> str:
+        rows = self._cells()
+        widths = [max(map(_width, column)) for column in zip(*rows)]
+        lines = [
+            "  ".join(_pad(cell, width, j > 0) for j, (cell, width) in enumerate(zip(row, widths)))
+            for row in rows
+        ]
+        notes = [textwrap.fill(note, _WIDTH, subsequent_indent="  ") for note in self._footer]
+        return "\n".join([self._title, *lines, *notes])
+
+    def _repr_html_(self) -> str:
+        header, *body = [[escape(cell) for cell in row] for row in self._cells()]
+        head = "".join(f"<th>{cell}</th>" for cell in header)
+        rows = "".join(
+            f'<tr><th style="text-align:left">{name}</th>'
+            + "".join(f'<td style="text-align:right">{cell}</td>' for cell in cells)
+            + "</tr>"
+            for name, *cells in body
+        )
+        notes = "".join(f"<p><small>{escape(note)}</small></p>" for note in self._footer)
+        return (
+            f"<div><p><b>{escape(self._title)}</b></p><table><thead><tr>{head}</tr></thead>"
+            f"<tbody>{rows}</tbody></table>{notes}</div>"
+        )
+
+    def _cells(self) -> list[list[str]]:
+        """The header, then the rows, with the middle of a long table left out."""
+        n, half = len(self._index), _MAX_ROWS // 2
+        shown = range(n) if n <= _MAX_ROWS else [*range(half), *range(n - half, n)]
+        columns = [_format([values[i] for i in shown]) for values in self._columns.values()]
+        rows = [[str(self._index[i]), *cells] for i, *cells in zip(shown, *columns)]
+        if n > _MAX_ROWS:
+            rows.insert(half, [f"({n - _MAX_ROWS:,} more)", *["..."] * len(columns)])
+        return [["", *self._columns], *rows]
+
+
+def _format(values: list[Any]) -> list[str]:
+    """One number of decimals for a column, unless its sizes differ too much for that."""
+    if all(isinstance(value, Integral) or not isinstance(value, Real) for value in values):
+        return [str(value) for value in values]
+    sizes = np.abs([value for value in values if np.isfinite(value) and value != 0] or [1.0])
+    largest, typical = np.floor(np.log10([sizes.max(), np.quantile(sizes, 0.25)]))
+    decimals = int(max(0, 3 - largest, 2 - typical))
+    if decimals > 6 or largest + decimals > 7:
+        return [f"{value + 0.0:.4g}" for value in values]
+    return [f"{value + 0.0:.{decimals}f}" for value in values]
+
+
+def _width(text: str) -> int:
+    wide = sum(unicodedata.east_asian_width(character) in "WF" for character in text)
+    return len(text) + wide - sum(map(bool, map(unicodedata.combining, text)))
+
+
+def _pad(text: str, width: int, right: bool) -> str:
+    padding = " " * (width - _width(text))
+    return padding + text if right else text + padding

@@ -1,0 +1,117 @@
+"""The base class of bootstrap schemes."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from .._pickling import portable, public
+from .._typing import IntArray
+from ._design import Design
+from ._plan import Blocks, BootstrapPlan
+from ._resamples import Resamples
+from ._sample import Sample
+
+FEW_CLUSTERS = 10
+
+
+@public("resample_sk.schemes")
+class Scheme:
+    """A way to choose resamples. To write your own, override ``draw``.
+
+    The standard deviation of the replicates is taken as the standard error, so a resample should
+    vary as a new sample would.
+    """
+
+    def draw(self, n: int, rng: np.random.Generator) -> IntArray:
+        """Choose one resample.
+
+        It is called once for each stratum and each independent sample.
+
+        Parameters
+        ----------
+        n : int
+            How many rows, or clusters if there are ``groups``, there are to choose from.
+        rng : numpy.random.Generator
+            The only source of randomness to use, so that a resample can be made again.
+
+        Returns
+        -------
+        ndarray of int
+            Positions from 0 to ``n - 1``, with any repeats.
+        """
+        raise NotImplementedError(f"{type(self).__name__} must override draw(n, rng).")
+
+    def _check(self) -> None:
+        """Refuse bad parameters, before anything is fitted."""
+
+    def _plan(self, sample: Sample, n_resamples: int) -> BootstrapPlan:
+        design = sample.design
+        make = Blocks(partial(self._draw_each, design), sample.seed, design.n_units, largest=32)
+        intervals = ("percentile", "normal", "basic", "bc")
+        notes = design_notes(design)
+        return BootstrapPlan(design, n_resamples, make, self, notes=notes, intervals=intervals)
+
+    def _draw_each(self, design: Design, rng: np.random.Generator, size: int) -> Resamples:
+        def draw_from(units: IntArray) -> IntArray:
+            source = f"{type(self).__name__}.draw"
+            return units[checked_positions(self.draw(len(units), rng), len(units), source)]
+
+        drawn = [np.concatenate([draw_from(units) for units in design.strata]) for _ in range(size)]
+        return Resamples(design, size, drawn=rectangular(drawn))
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: portable(value) for name, value in vars(self).items()}
+
+
+def checked_positions(positions: Any, n: int, source: str) -> IntArray:
+    positions = np.asarray(positions)
+    if positions.ndim != 1 or not len(positions) or positions.dtype.kind not in "iu":
+        raise ValueError(
+            f"{source} must give each resample as a 1-D, non-empty array of integer positions; "
+            f"got shape {positions.shape} and type {positions.dtype}."
+        )
+    if positions.min() < 0 or positions.max() >= n:
+        raise ValueError(
+            f"{source} must give positions from 0 to {n - 1}; got {positions.min()} to "
+            f"{positions.max()}. Positions count from 0, and are not index labels."
+        )
+    return positions.astype(np.intp, copy=False)
+
+
+def rectangular(arrays: list[IntArray]) -> Any:
+    """One matrix if the arrays have one length, and otherwise the list."""
+    return np.array(arrays) if len({len(array) for array in arrays}) == 1 else arrays
+
+
+def design_notes(design: Design) -> tuple[str, ...]:
+    """What a design makes doubtful, whichever way it is resampled."""
+    notes = []
+    if design.clustered and design.n_units < FEW_CLUSTERS:
+        notes.append(
+            f"There are only {design.n_units} clusters in groups, too few for a reliable standard "
+            "error: it is noisy, and bootstrap intervals are too narrow. The jackknife's t interval "
+            "is the safest; more clusters are the cure."
+        )
+    if lonely := int(np.sum(design.stratum_sizes == 1)):
+        notes.append(
+            f"{lonely} of the {len(design.stratum_sizes)} strata have only one {design.unit_name}. "
+            "Such a stratum never varies and adds nothing to the standard error, which is then too "
+            "small. Merge it with a similar stratum."
+        )
+    return tuple(notes)
+
+
+def refuse_clusters(design: Design, scheme: str, cure: str) -> None:
+    if design.clustered:
+        raise ValueError(
+            f"The {scheme} scheme treats rows one by one, so it would ignore the dependence within "
+            f"the clusters in groups. {cure}"
+        )
+
+
+def require_weights(sample: Sample, what: str) -> None:
+    if reason := sample.why_no_weights():
+        raise ValueError(f"{what} needs to weight the rows, but {reason}")

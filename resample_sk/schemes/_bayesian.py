@@ -1,0 +1,41 @@
+"""The Bayesian bootstrap."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from .._pickling import public
+from ._base import Scheme, design_notes, require_weights
+from ._design import Design
+from ._plan import Blocks, BootstrapPlan
+from ._resamples import Resamples
+from ._sample import Sample
+
+
+@public("resample_sk.schemes")
+@dataclass
+class Bayesian(Scheme):
+    """Give every row, or cluster, a flat Dirichlet weight (Efron 1980, X.6).
+
+    No row is ever absent, so rare levels and classes survive. The estimator must take
+    ``sample_weight``, and a plain statistic ``weights``. The standard error is the posterior
+    standard deviation: for a mean, ``sqrt(n / (n + 1))`` times the ordinary bootstrap's.
+    """
+
+    def _plan(self, sample: Sample, n_resamples: int) -> BootstrapPlan:
+        design = sample.design
+        require_weights(sample, "The Bayesian scheme")
+        make = Blocks(partial(_draw, design), sample.seed, design.n_units)
+        intervals = ("percentile", "normal", "basic", "bc")
+        notes = design_notes(design)
+        return BootstrapPlan(design, n_resamples, make, self, notes=notes, intervals=intervals)
+
+
+def _draw(design: Design, rng: np.random.Generator, size: int) -> Resamples:
+    weights = rng.standard_exponential((size, design.n_units))
+    for units in design.strata:
+        weights[:, units] /= weights[:, units].mean(axis=1, keepdims=True)
+    return Resamples(design, size, weights=weights)

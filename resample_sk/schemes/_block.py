@@ -1,0 +1,123 @@
+"""Block bootstraps, for time series."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import partial
+from numbers import Real
+
+import numpy as np
+
+from .._inference.block_length import block_length
+from .._pickling import public
+from .._typing import Array, IntArray
+from .._validation import check_choice
+from ._base import Scheme
+from ._design import Design
+from ._plan import SIMULATION_INTERVALS, Blocks, BootstrapPlan
+from ._resamples import Resamples
+from ._sample import Sample
+
+
+@public("resample_sk.schemes")
+@dataclass
+class Block(Scheme):
+    """Draw runs of consecutive rows from a stationary series, whose rows are in time order.
+
+    Parameters
+    ----------
+    length : "auto" or number, default="auto"
+        The length of a run; for the stationary kind, its mean. ``"auto"`` is Politis and White's
+        rule, for the most persistent column of the data, or for a model's residuals.
+    kind : {"stationary", "moving", "circular"}, default="stationary"
+        Geometric lengths, wrapping round the end; fixed lengths; or fixed lengths that wrap.
+    """
+
+    length: float | str = "auto"
+    kind: str = "stationary"
+
+    def _check(self) -> None:
+        check_choice("kind", self.kind, ["stationary", "moving", "circular"])
+        length = self.length
+        if length == "auto":
+            return
+        is_number = isinstance(length, Real) and 1 <= float(length) < np.inf
+        if not is_number or (self.kind != "stationary" and float(length) % 1):
+            raise ValueError(
+                "length must be 'auto' or at least 1, and whole unless kind='stationary'; got "
+                f"{length!r}."
+            )
+
+    def _plan(self, sample: Sample, n_resamples: int) -> BootstrapPlan:
+        design = sample.design
+        if design.clustered or design.stratified:
+            raise ValueError(
+                "The block scheme reads the rows as one series, so it takes neither groups nor "
+                "strata. For many short series, use scheme='paired' with groups."
+            )
+        lengths = self._lengths(sample)
+        notes = []
+        for n, length in zip(design.sample_sizes, lengths):
+            if length >= n:
+                raise ValueError(
+                    f"Blocks of {length:g} rows leave nothing to vary in {n}. Shorten them."
+                )
+            if length > max(n / 4, 1):
+                notes.append(
+                    f"A series of {n} rows holds only {n / length:.1f} blocks of {length:.3g}, so "
+                    "standard errors are too small. Use shorter blocks, or a longer series."
+                )
+        return BootstrapPlan(
+            design,
+            n_resamples,
+            Blocks(partial(self._draw, design, lengths), sample.seed, design.n_rows),
+            key=self,
+            notes=tuple(notes),
+            intervals=(*SIMULATION_INTERVALS, "calibrated"),
+            serial=True,
+        )
+
+    def _lengths(self, sample: Sample) -> list[float]:
+        """The block length for each independent series."""
+        if self.length != "auto":
+            return [float(self.length)] * len(sample.design.sample_sizes)
+        is_stationary = self.kind == "stationary"
+        lengths = [
+            max(block_length(column, is_stationary) for column in series.reshape(len(series), -1).T)
+            for series in _series(sample)
+        ]
+        return [max(1.0, length if is_stationary else np.ceil(length)) for length in lengths]
+
+    def _draw(
+        self, design: Design, lengths: list[float], rng: np.random.Generator, size: int
+    ) -> Resamples:
+        series = zip(design.strata, lengths)
+        drawn = [rows[0] + self._runs(len(rows), length, rng, size) for rows, length in series]
+        return Resamples(design, size, drawn=np.concatenate(drawn, axis=1))
+
+    def _runs(self, n: int, length: float, rng: np.random.Generator, size: int) -> IntArray:
+        time = np.arange(n)
+        if self.kind == "stationary":
+            begins = np.where(rng.random((size, n)) < 1 / length, time, 0)
+            began = np.maximum.accumulate(begins, axis=1)
+            starts = np.take_along_axis(rng.integers(n, size=(size, n)), began, axis=1)
+            return (starts + time - began) % n
+        run, step = np.divmod(time, int(length))
+        choices = n if self.kind == "circular" else n - int(length) + 1
+        return (rng.integers(choices, size=(size, run[-1] + 1))[:, run] + step) % n
+
+
+def _series(sample: Sample) -> list[Array]:
+    model = sample.model
+    if model is not None and model.kind == "regressor":
+        return [model.target() - model.expected()]
+    if model is not None and model.kind == "classifier":
+        y = model.target()
+        return [(y[:, None] == np.unique(y) if y.ndim == 1 else y).astype(float)]
+    try:
+        series = sample.numeric("block")
+    except ValueError as error:
+        raise ValueError("An automatic block length needs numbers. Use Block(length).") from error
+    if not all(np.isfinite(values).all() for values in series):
+        raise ValueError("An automatic block length needs data without NaN. Use Block(length).")
+    return series

@@ -1,0 +1,237 @@
+"""Schemes that simulate new data from a fitted law."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from .._pickling import public
+from .._typing import Array
+from ._base import Scheme, design_notes, refuse_clusters
+from ._design import Design
+from ._laws import Categorical, Family, Law, Normal, Poisson, covariance_root, fit_family, is_family
+from ._paired import draw_with_replacement
+from ._plan import Blocks, BootstrapPlan
+from ._resamples import Resamples
+from ._residual import fit_and_residuals
+from ._sample import FittedModel, Sample
+from ._values import Cells
+
+_Density = Callable[[Resamples], Array]
+
+
+@public("resample_sk.schemes")
+@dataclass
+class Parametric(Scheme):
+    """Simulate from a model fitted by maximum likelihood (Efron 1980, V.2).
+
+    Parameters
+    ----------
+    model : None, scipy.stats family or callable, default=None
+        None gives normal errors for a regressor, Poisson counts for a Poisson model, labels from
+        ``predict_proba`` for a classifier, and a multivariate normal for plain data.
+
+        A family, such as ``scipy.stats.gamma``, is fitted to each sample and stratum, or to a
+        regressor's residuals. If it starts at 0 and the data are positive, its ``loc`` stays 0.
+
+        A sampler is ``model(sample, rng)``, returning an array shaped like the sample; or, around
+        an estimator, ``model(fitted_estimator, X, rng)``, returning a new y.
+    """
+
+    model: Any = None
+
+    @property
+    def _is_sampler(self) -> bool:
+        return self.model is not None and not is_family(self.model)
+
+    def _check(self) -> None:
+        if self._is_sampler and not callable(self.model):
+            raise ValueError(
+                "Parametric takes None, a scipy.stats family without its parameters (stats.gamma, "
+                f"not stats.gamma(2)), or a function that simulates; got {self.model!r}."
+            )
+
+    def _plan(self, sample: Sample, n_resamples: int) -> BootstrapPlan:
+        design, model = sample.design, sample.model
+        if not self._is_sampler:
+            cure = "Use scheme='wild' or scheme='paired', or a sampler that simulates clusters."
+            refuse_clusters(design, "parametric", cure)
+        source: _NewValues | _NewResponses
+        if model is None or model.kind == "other":
+            source = _NewValues(self, Cells.of(sample, "parametric"))
+        else:
+            source = _NewResponses(self, design, model)
+        largest = 32 if self._is_sampler else 256
+        make = Blocks(source.draw, sample.seed, source.cells, largest)
+        law = None if self._is_sampler else source.density
+        return BootstrapPlan(design, n_resamples, make, self, notes=source.notes, law=law)
+
+
+class _NewValues:
+    """Simulates all the data, each stratum from its own law."""
+
+    def __init__(self, scheme: Parametric, cells: Cells) -> None:
+        self.scheme, self.data, self.cells = scheme, cells, cells.size
+        self.notes = design_notes(cells.design)
+        self.laws = [] if scheme._is_sampler else [self._fit(part) for part in cells.parts]
+
+    def _fit(self, values: Array) -> Law:
+        if self.scheme.model is None:
+            return Normal(values.mean(axis=0), covariance_root(values))
+        return Family(fit_family(self.scheme.model, values))
+
+    def draw(self, rng: np.random.Generator, size: int) -> Resamples:
+        parts = self.data.parts
+        if self.laws:
+            new = [law.draw(rng, (size, *part.shape)) for law, part in zip(self.laws, parts)]
+        else:
+            new = [np.array([self._simulate(part, rng) for _ in range(size)]) for part in parts]
+        return self.data.resamples(new)
+
+    def _simulate(self, values: Array, rng: np.random.Generator) -> Array:
+        return _shaped_like(np.asarray(self.scheme.model(values.copy(), rng), float), values)
+
+    def density(self, without: int | None) -> _Density:
+        laws = list(self.laws)
+        if without is not None:
+            design = self.data.design
+            stratum = design.stratum_codes[without]
+            laws[stratum] = self._fit(self.data.parts[stratum][design.strata[stratum] != without])
+        return lambda resamples: np.sum(
+            [law.log_density(part) for law, part in zip(laws, self.data.split(resamples))], axis=0
+        )
+
+
+class _NewResponses:
+    """Simulates y, with X fixed."""
+
+    def __init__(self, scheme: Parametric, design: Design, model: FittedModel) -> None:
+        self.scheme, self.design, self.model = scheme, design, model
+        self.y = model.target()
+        self.cells = self.y.size
+        self.notes: tuple[str, ...] = ()
+        if scheme._is_sampler:
+            return
+        if design.stratified:
+            raise ValueError(
+                "The parametric scheme keeps X fixed and fits one law to all the rows, so strata "
+                "mean nothing to it. Leave out strata, or use scheme='residual'."
+            )
+        if model.kind == "classifier" and scheme.model is not None:
+            raise ValueError(
+                "A scipy.stats family cannot simulate a classifier's labels. Use Parametric(), "
+                "which draws them from predict_proba."
+            )
+        self.law = self._fit(None)
+        if model.kind == "classifier":
+            self.notes = _overconfidence_notes(model)
+        else:
+            self.notes = fit_and_residuals(model, None, "Residual")[2]
+
+    def _fit(self, without: int | None) -> Law:
+        model, family = self.model, self.scheme.model
+        expected = model.expected(None if without is None else np.array([without]))
+        if model.kind == "classifier":
+            return Categorical(expected)
+        if model.is_poisson if family is None else family.name == "poisson":
+            return Poisson(expected)
+        used = np.arange(len(expected)) != without
+        if model.sample_weight is not None:
+            used &= model.sample_weight > 0
+        residuals = (self.y - expected)[used]
+        if family is None:
+            return Normal(expected, covariance_root(residuals))
+        return Family(fit_family(family, residuals), expected)
+
+    def draw(self, rng: np.random.Generator, size: int) -> Resamples:
+        if not self.scheme._is_sampler:
+            return Resamples(self.design, size, y=self.law.draw(rng, (size, *self.y.shape)))
+        model = self.model
+        new = [self.scheme.model(model.fitted, model.features(), rng) for _ in range(size)]
+        y = np.array([_shaped_like(model.encode(values), self.y) for values in new])
+        return Resamples(self.design, size, y=y)
+
+    def density(self, without: int | None) -> _Density:
+        law = self._fit(without)
+        return lambda resamples: law.log_density(np.asarray(resamples.y))
+
+
+@public("resample_sk.schemes")
+@dataclass
+class RandomizedLabels(Scheme):
+    """Draw rows, then their labels from the fitted probabilities (Efron and Gong 1983, BootRand).
+
+    It is meant for ``BootstrapExcessError``.
+
+    Parameters
+    ----------
+    clip : float, default=0.1
+        Probabilities are held within ``[clip, 1 - clip]``; with more than two classes, each is
+        raised to ``clip / (n_classes - 1)`` and they are scaled to sum to 1.
+    """
+
+    clip: float = 0.1
+
+    def _check(self) -> None:
+        if not isinstance(self.clip, Real) or not 0 <= self.clip <= 0.5:
+            raise ValueError(f"clip must lie between 0 and 0.5; got {self.clip!r}.")
+
+    def _probabilities(self, sample: Sample) -> Array:
+        if sample.model is None or sample.model.kind != "classifier":
+            raise ValueError(
+                "The randomized scheme draws labels from predict_proba, so it needs a classifier. "
+                "Use scheme='paired'."
+            )
+        fitted = sample.model.expected()
+        clipped = np.clip(fitted, self.clip / (fitted.shape[1] - 1), 1 - self.clip)
+        return clipped / clipped.sum(axis=1, keepdims=True)
+
+    def _plan(self, sample: Sample, n_resamples: int) -> BootstrapPlan:
+        raise ValueError(
+            "The randomized scheme changes the labels' law, so it estimates excess error but not "
+            "a standard error. Use it in BootstrapExcessError; here use scheme='parametric'."
+        )
+
+    def _error_plan(self, sample: Sample, n_resamples: int) -> BootstrapPlan:
+        design = sample.design
+        refuse_clusters(design, "randomized", "Use scheme='paired'.")
+        draw = partial(_draw_labelled, design, self._probabilities(sample))
+        return BootstrapPlan(design, n_resamples, Blocks(draw, sample.seed, design.n_rows), self)
+
+
+def _draw_labelled(
+    design: Design, probabilities: Array, rng: np.random.Generator, size: int
+) -> Resamples:
+    drawn = draw_with_replacement(design, rng, size).drawn
+    labels = Categorical(probabilities[drawn.ravel()]).draw(rng, (drawn.size,))
+    return Resamples(design, size, drawn=drawn, labels=labels.reshape(drawn.shape))
+
+
+def _shaped_like(new: Array, old: Array) -> Array:
+    if new.size != old.size or new.shape[:1] != old.shape[:1]:
+        raise ValueError(
+            f"The sampler must return data of shape {old.shape}, like the original; got "
+            f"{new.shape}."
+        )
+    return new.reshape(old.shape)
+
+
+def _overconfidence_notes(model: FittedModel) -> tuple[str, ...]:
+    """Labels simulated from a model that memorises are hardly noisier than the data."""
+    y, fitted, held_out = model.target(), model.expected(), model.out_of_fold(5)
+    seen = ~np.isnan(held_out).any(axis=1)
+    if not seen.any():
+        return ()
+    own, honest = (np.mean(p.argmax(axis=1)[seen] != y[seen]) for p in (fitted, held_out))
+    if honest <= 2 * own + 0.05:
+        return ()
+    return (
+        f"The model overfits: it misclassifies {own:.0%} of its own rows, but {honest:.0%} out of "
+        "fold. Labels simulated from it vary too little, and standard errors are too small. Use "
+        "scheme='paired'.",
+    )

@@ -1,0 +1,154 @@
+"""A scheme applied to one data set: it can make any of its resamples again, on any worker."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+from enum import IntEnum
+from typing import Any
+
+import numpy as np
+
+from .._inference.spread import Spread
+from .._typing import Array
+from ._design import Design
+from ._resamples import Resamples
+
+ROW_INTERVALS = (
+    "bca", "normal", "percentile", "basic", "bc", "studentized", "calibrated", "tilting",
+)  # fmt: skip
+SIMULATION_INTERVALS = ("percentile", "normal", "basic", "bc", "studentized")
+
+
+class Stream(IntEnum):
+    """Independent uses of one seed. Saved results regenerate their resamples from these."""
+
+    RESAMPLES = 0
+    ESTIMATOR = 1
+    ARRANGEMENT = 2
+    INNER = 3
+    FOLDS = 4
+    PROBE = 5
+
+
+def generator(seed: int, stream: int, number: int = 0) -> np.random.Generator:
+    return np.random.Generator(np.random.PCG64([seed, stream, number]))
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """``n_resamples`` resamples of a design.
+
+    Attributes
+    ----------
+    make
+        ``make(start, stop)`` gives those resamples. It must pickle, and always give the same.
+    key
+        What decides the resamples besides the data and the seed, for saved work. It leaves out
+        ``n_resamples`` if a longer run only adds resamples at the end.
+    sparse
+        Each resample changes the weight of only a few units.
+    """
+
+    design: Design
+    n_resamples: int
+    make: Callable[[int, int], Resamples]
+    key: Any = None
+    sparse: bool = False
+    notes: tuple[str, ...] = ()
+
+    def resamples(self, start: int, stop: int) -> Resamples:
+        return self.make(start, stop)
+
+    def unit_counts(self) -> Iterator[tuple[slice, Array]]:
+        """Go through the run, giving each unit's count in some resamples at a time."""
+        step = max(1, 2**21 // self.design.n_rows)
+        for start in range(0, self.n_resamples, step):
+            stop = min(start + step, self.n_resamples)
+            counts = self.resamples(start, stop).row_weights()
+            yield slice(start, stop), counts[:, self.design.first_rows]
+
+
+@dataclass(frozen=True, eq=False)
+class BootstrapPlan(Plan):
+    """A plan, and how to read its replicates.
+
+    Attributes
+    ----------
+    spread
+        How the replicates' spread scales to a standard error.
+    intervals
+        The valid interval methods, the default first.
+    multinomial
+        Units are drawn independently with equal chances, as many as each stratum has.
+    serial
+        The rows are a time series, so inner resampling must keep neighbours together.
+    law
+        For a parametric scheme: ``law(unit)`` gives the log density, as a function of resamples,
+        of the model fitted without that unit, or to all the data for ``None``.
+    """
+
+    spread: Spread = field(default_factory=Spread)
+    intervals: tuple[str, ...] = SIMULATION_INTERVALS
+    multinomial: bool = False
+    serial: bool = False
+    law: Callable[[int | None], Callable[[Resamples], Array]] | None = None
+
+    def resamples(self, start: int, stop: int) -> Resamples:
+        return replace(self.make(start, stop), numbers=np.arange(start, stop))
+
+
+class Blocks:
+    """Random resamples, drawn a block at a time from (seed, block number).
+
+    A block is always drawn whole and its size depends on the data alone, so resample b is the same
+    however many there are and whoever asks for it.
+    """
+
+    def __init__(
+        self,
+        draw: Callable[[np.random.Generator, int], Resamples],
+        seed: int,
+        cells: int,
+        largest: int = 256,
+    ) -> None:
+        self.draw, self.seed = draw, seed
+        self.size = max(1, min(largest, 2**17 // cells))
+        self._last: tuple[int, Resamples] | None = None
+
+    def __call__(self, start: int, stop: int) -> Resamples:
+        parts = []
+        for number in range(start // self.size, -(-stop // self.size)):
+            first = number * self.size
+            parts.append(self._block(number)[max(start - first, 0) : stop - first])
+        return Resamples.join(parts)
+
+    def _block(self, number: int) -> Resamples:
+        last = self._last
+        if last is None or last[0] != number:
+            rng = generator(self.seed, Stream.RESAMPLES, number)
+            last = self._last = number, self.draw(rng, self.size)
+        return last[1]
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**self.__dict__, "_last": None}
+
+
+@dataclass(frozen=True)
+class Listed:
+    """Resamples that already exist."""
+
+    resamples: Resamples
+
+    def __call__(self, start: int, stop: int) -> Resamples:
+        return self.resamples[start:stop]
+
+
+def listed(resamples: Resamples, key: Any) -> Plan:
+    is_sparse = resamples.changed is not None
+    return Plan(resamples.design, len(resamples), Listed(resamples), key, is_sparse)
+
+
+def whole(design: Design) -> Plan:
+    """The one resample that is the data itself."""
+    return listed(Resamples(design, 1), "whole")

@@ -1,0 +1,59 @@
+"""What a scheme may ask about the data. The engine supplies the answers."""
+
+from __future__ import annotations
+
+from typing import Any, Protocol
+
+from .._typing import Array, Estimator, IntArray
+from ._design import Design
+
+
+class Sample(Protocol):
+    @property
+    def design(self) -> Design: ...
+
+    @property
+    def seed(self) -> int: ...
+
+    @property
+    def model(self) -> FittedModel | None:
+        """None for a plain statistic."""
+
+    def why_no_weights(self) -> str | None:
+        """Why the statistic cannot be given real-valued row weights, with the cure."""
+
+    def numeric(self, scheme: str) -> list[Array]:
+        """Each independent sample as floats, or an error if new values cannot stand in for it."""
+
+
+class FittedModel(Protocol):
+    """An estimator fitted to all the rows."""
+
+    fitted: Estimator
+
+    @property
+    def kind(self) -> str:
+        """One of "regressor", "classifier" and "other"."""
+
+    @property
+    def is_poisson(self) -> bool: ...
+
+    @property
+    def sample_weight(self) -> Array | None: ...
+
+    def features(self) -> Any:
+        """A copy of X."""
+
+    def target(self) -> Array:
+        """y as floats for a regressor, and as positions in ``classes_`` for a classifier."""
+
+    def encode(self, y: Any) -> Array:
+        """Other responses, in the form of ``target``."""
+
+    def expected(self, without: IntArray | None = None) -> Array:
+        """Each row's prediction or class probabilities, from the fit without some units."""
+
+    def out_of_fold(self, n_folds: int) -> Array:
+        """As ``expected``, each row's from a fit that did not see it."""
+
+    def leverage(self) -> Array: ...

@@ -1,0 +1,166 @@
+"""Resamples smaller than the data: m out of n, and Hartigan's random subsets."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from numbers import Integral, Real
+
+import numpy as np
+from scipy import stats
+
+from .._inference.spread import Spread
+from .._pickling import public
+from .._typing import BoolArray, IntArray
+from .._validation import check_choice, check_count
+from ._base import Scheme, design_notes
+from ._design import Design
+from ._plan import Blocks, BootstrapPlan, Listed, Stream, generator
+from ._resamples import Resamples
+from ._sample import Sample
+
+# With more units than this, two random subsets in a run are as good as never the same.
+_MAX_LISTED_UNITS = 40
+
+
+@public("resample_sk.schemes")
+@dataclass
+class Subsample(Scheme):
+    """Draw m of the n rows or clusters, and scale the spread back to size n.
+
+    The scaling assumes that the statistic's standard error falls as ``1 / sqrt(n)``.
+
+    Parameters
+    ----------
+    size : int, float or None, default=None
+        m itself, or m / n. None takes ``n ** (2 / 3)``. Strata and samples share it in proportion.
+    replace : bool, default=False
+        Draw with replacement.
+    """
+
+    size: float | None = None
+    replace: bool = False
+
+    def _check(self) -> None:
+        check_choice("replace", self.replace, [False, True])
+        if isinstance(self.size, Integral):
+            check_count("size", self.size)
+        elif self.size is not None and not (isinstance(self.size, Real) and 0 < self.size < 1):
+            raise ValueError(f"size must be a count, or a fraction below 1; got {self.size!r}.")
+
+    def _plan(self, sample: Sample, n_resamples: int) -> BootstrapPlan:
+        design, n = sample.design, sample.design.stratum_sizes
+        size = design.n_units ** (2 / 3) if self.size is None else self.size
+        share = size if size < 1 else size / design.n_units
+        m = np.maximum(1, np.round(share * n)).astype(int)
+        if np.any(m > n) or (not self.replace and np.any(m == n)):
+            raise ValueError(
+                f"A subsample of {m.sum()} {design.unit_name}s must be smaller than the "
+                f"{design.n_units} there are, in every stratum. Lower size."
+            )
+        scales = m / n if self.replace else m / (n - m)
+        scale = m.sum() / (n.sum() if self.replace else (n - m).sum())
+        notes = design_notes(design)
+        if scales.max() > 1.25 * scales.min():
+            notes += (
+                f"The strata are too small to give {share:.0%} each (they give {min(m / n):.0%} to "
+                f"{max(m / n):.0%}), so the standard error is scaled only roughly. Choose a size "
+                "that divides them evenly, or use scheme='paired'.",
+            )
+        return BootstrapPlan(
+            design,
+            n_resamples,
+            Blocks(partial(draw_some, design, m, self.replace), sample.seed, design.n_units),
+            key=self,
+            notes=notes,
+            spread=Spread(scale=float(np.sqrt(scale))),
+            intervals=("basic", "normal", "percentile"),
+        )
+
+
+def draw_some(
+    design: Design, counts: IntArray, replace: bool, rng: np.random.Generator, size: int
+) -> Resamples:
+    """``counts[h]`` units from each stratum h."""
+
+    def pick(n: int, m: int) -> IntArray:
+        if replace:
+            return rng.integers(n, size=(size, m))
+        return np.sort(np.argpartition(rng.random((size, n)), m - 1)[:, :m])
+
+    drawn = [units[pick(len(units), m)] for units, m in zip(design.strata, counts)]
+    return Resamples(design, size, drawn=np.concatenate(drawn, axis=1))
+
+
+@public("resample_sk.schemes")
+@dataclass
+class TypicalValues(Scheme):
+    """Hartigan's random subsets: each row or cluster is in with chance 1/2 (Efron 1980, ch. IX).
+
+    No subset is used twice, and all of them are used if ``n_resamples`` allows. For an estimate of
+    the centre of a symmetric, continuous law, the B replicates cut the line into B + 1 intervals
+    that are equally likely to hold it, so the percentile interval is exact.
+
+    Parameters
+    ----------
+    min_size : int, default=1
+        The smallest subset to use. Above 1, the intervals are approximate.
+    """
+
+    min_size: int = 1
+
+    def _check(self) -> None:
+        check_count("min_size", self.min_size)
+
+    def _plan(self, sample: Sample, n_resamples: int) -> BootstrapPlan:
+        design, n = sample.design, sample.design.n_units
+        if len(design.strata) > 1:
+            raise ValueError(
+                "Typical values are defined for one sample without strata. Use scheme='paired' or "
+                "scheme='half_sample'."
+            )
+        if stats.binom.sf(self.min_size - 1, n, 0.5) < 0.1 or self.min_size >= n:
+            raise ValueError(
+                f"min_size={self.min_size} rules out nearly every subset of {n}. Lower it to "
+                f"{max(1, n // 2)} or less."
+            )
+        make: Callable[[int, int], Resamples]
+        if n > _MAX_LISTED_UNITS:
+            make = Blocks(partial(self._draw, design), sample.seed, n)
+        else:
+            subsets = self._distinct(n, n_resamples, generator(sample.seed, Stream.RESAMPLES))
+            n_resamples, make = len(subsets), Listed(_resamples(design, subsets))
+        return BootstrapPlan(
+            design,
+            n_resamples,
+            make,
+            key=(self, n_resamples) if n <= _MAX_LISTED_UNITS else self,
+            notes=design_notes(design),
+            intervals=("percentile", "normal"),
+        )
+
+    def _distinct(self, n: int, wanted: int, rng: np.random.Generator) -> BoolArray:
+        """The first ``wanted`` distinct subsets of an endless random stream, or all there are."""
+        available = round(2**n * stats.binom.sf(self.min_size - 1, n, 0.5))
+        found: dict[int, None] = {}
+        while len(found) < min(wanted, available):
+            codes = rng.integers(2**n, size=4096)
+            found.update(
+                dict.fromkeys(codes[_bits(codes, n).sum(axis=1) >= self.min_size].tolist())
+            )
+        return _bits(np.array(list(found)[:wanted]), n)
+
+    def _draw(self, design: Design, rng: np.random.Generator, size: int) -> Resamples:
+        subsets = np.zeros((size, design.n_units), dtype=bool)
+        while (small := subsets.sum(axis=1) < self.min_size).any():
+            subsets[small] = rng.random((small.sum(), design.n_units)) < 0.5
+        return _resamples(design, subsets)
+
+
+def _bits(codes: IntArray, n: int) -> BoolArray:
+    return (codes[:, None] >> np.arange(n)) & 1 == 1
+
+
+def _resamples(design: Design, subsets: BoolArray) -> Resamples:
+    return Resamples(design, len(subsets), drawn=[np.flatnonzero(subset) for subset in subsets])
