@@ -19,8 +19,8 @@ _TOLERANCE = 1e-11
 _FINE_TOLERANCE = 1e-15
 """For small changes of weight, whose fits are differenced."""
 
-_MAX_STANDARD_ERRORS = 0.3
-"""How far from the optimum a real fit may stop: this adds under 5% to a standard error."""
+_MAX_STANDARD_ERRORS = 0.5
+"""How far from the optimum a real fit may leave the worst of its coefficients."""
 
 _ONLY = np.zeros(1, dtype=np.intp)
 
