@@ -65,12 +65,14 @@ def match(
     reference: Estimator,
     own: IntArray | slice = slice(None),
     theirs: IntArray | slice = slice(None),
+    flips: Array | float = 1.0,
 ) -> tuple[IntArray, Array]:
     """For each component of the model, its partner in the reference (or -1) and its sign.
 
-    ``own`` and ``theirs`` pick out the input columns that the two share.
+    ``own`` and ``theirs`` pick out the input columns that the two share, and ``flips`` turns
+    those that an earlier step has flipped.
     """
-    a, b = _vectors(model)[:, own], _vectors(reference)[:, theirs]
+    a, b = _vectors(model)[:, own] * flips, _vectors(reference)[:, theirs]
     partners, signs = np.full(len(a), -1), np.ones(len(a))
     if isinstance(model, _CENTRES):
         scale = _widths(reference)[theirs] if isinstance(model, _MIXTURES) else 1

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral
 from typing import Any
 
@@ -39,6 +39,10 @@ class Options:
         check_count("verbose", int(self.verbose) if self.verbose in (0, 1) else self.verbose, 0)
         if self.n_jobs is not None and (not isinstance(self.n_jobs, Integral) or self.n_jobs == 0):
             raise ValueError(f"n_jobs must be None, -1 or a number of jobs; got {self.n_jobs!r}.")
+
+    def tolerant(self) -> Options:
+        """For a run whose caller deals with however many failures there are."""
+        return replace(self, on_failure="warn", may_fail=1.0)
 
     def seeded(self, random_state: Any) -> tuple[Options, int]:
         """The options to run with, and the one number from which all randomness follows."""

@@ -118,6 +118,11 @@ class Model:
             return str(reason)
         return solver.disagreement(self._own_fit, np.ones(data.n_rows)) or solver
 
+    @property
+    def is_well_posed(self) -> bool:
+        """Whether a batched solver, which refuses rank-deficient or separated data, took the fit."""
+        return not isinstance(vars(self).get("solver", ""), str)
+
     def _solver_for(self, measure: Measure, plan: Plan) -> Solver | None:
         engine = self.options.engine
         if engine == "refit":
@@ -126,7 +131,11 @@ class Model:
         if not isinstance(solver, str):
             first = plan.resamples(0, 1)
             if first.values is None and first.labels is None:
-                return solver if engine == "batched" or solver.is_faster(plan.n_resamples) else None
+                return (
+                    solver
+                    if engine == "batched" or solver.is_faster(plan.n_resamples, plan.sparse)
+                    else None
+                )
             solver = "this scheme's resamples are neither weights nor a new y"
         if engine == "batched":
             raise ValueError(f"engine='batched' cannot be used: {solver}. Use engine='auto'.")

@@ -67,9 +67,12 @@ class Responses:
     def key(self) -> Any:
         return self.method, None if self.is_training else self.X
 
-    def one(self, refit: Refit, resamples: Resamples, b: int) -> dict[str, Any]:
+    def of(self, refit: Refit) -> Array:
         values = respond(refit, self.X, self.method, self.fitted)
-        return {"values": finite(values.astype(float).reshape(self.full.size))}
+        return finite(values.astype(float).reshape(self.full.size))
+
+    def one(self, refit: Refit, resamples: Resamples, b: int) -> dict[str, Any]:
+        return {"values": self.of(refit)}
 
     def many(self, fits: LinearFits, resamples: Resamples, X: Array) -> Arrays:
         at = X if self.is_training else containers.as_floats(self.X)

@@ -39,12 +39,11 @@ class Placement:
 class Schema:
     """The columns that reach the final model, or leave it, with those that selectors dropped."""
 
-    def __init__(self, fitted: Estimator, names: list[str] | None, outputs: bool = False) -> None:
-        self._tracer, self._outputs = Tracer(), outputs
-        steps, final = unwrap(fitted)
-        first = steps[0] if steps else final
-        if names is None:
-            names = [f"x{j}" for j in range(getattr(first, "n_features_in_", 0))]
+    def __init__(
+        self, fitted: Estimator, names: list[str], *, outputs: bool = False, traced: bool = True
+    ) -> None:
+        """``names`` are those of X; or, if not ``traced``, of the final model's inputs."""
+        self._tracer, self._outputs, self._traced = Tracer(), outputs, traced
         self._inputs = [Column(name) for name in names]
         self.columns = self._trace(fitted)
         self._tracer.learning = False
@@ -79,7 +78,7 @@ class Schema:
         steps, final = unwrap(model)
         if self._outputs:
             steps, final = [*steps, final], None
-        if all(map(keeps_columns, steps)):
+        if not self._traced or all(map(keeps_columns, steps)):
             return self._inputs
         return self._tracer.chain(steps, self._inputs, final)
 

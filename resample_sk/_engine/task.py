@@ -73,6 +73,10 @@ class Task(Protocol):
     def width(self) -> int:
         """Roughly how many numbers one resample returns."""
 
+    @property
+    def engine(self) -> str:
+        """Which way it runs: "batched" or "refit"."""
+
     def block_size(self, sparse: bool) -> int | None:
         """How many resamples it computes in one go; None if it takes them one by one."""
 

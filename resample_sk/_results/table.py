@@ -13,6 +13,7 @@ import numpy as np
 
 _MAX_ROWS = 60
 _WIDTH = 96
+_IN_UNITS_OF_SE = ("estimate", "se", "bias", "bias_corrected", "low", "high")
 
 
 class Summary:
@@ -66,11 +67,31 @@ class Summary:
         """The header, then the rows, with the middle of a long table left out."""
         n, half = len(self._index), _MAX_ROWS // 2
         shown = range(n) if n <= _MAX_ROWS else [*range(half), *range(n - half, n)]
-        columns = [_format([values[i] for i in shown]) for values in self._columns.values()]
+        picked = {name: [values[i] for i in shown] for name, values in self._columns.items()}
+        columns = [
+            _to_precision(values, picked["se"])
+            if name in _IN_UNITS_OF_SE and "se" in picked
+            else _format(values)
+            for name, values in picked.items()
+        ]
         rows = [[str(self._index[i]), *cells] for i, *cells in zip(shown, *columns)]
         if n > _MAX_ROWS:
             rows.insert(half, [f"({n - _MAX_ROWS:,} more)", *["..."] * len(columns)])
         return [["", *self._columns], *rows]
+
+
+def _to_precision(values: list[float], errors: list[float]) -> list[str]:
+    """Show as many decimals as the standard errors warrant: row by row, if they differ widely."""
+    sizes = np.where(np.greater(errors, 0), errors, np.nan)
+    if np.isnan(sizes).all():
+        return _format(values)
+    decimals = 2 - np.floor(np.log10(np.where(np.isnan(sizes), np.nanmedian(sizes), sizes)))
+    if np.ptp(decimals) <= 2:
+        decimals[:] = max(decimals.max() - 1, np.median(decimals).round())
+    return [
+        f"{round(value, max(d, 0)) + 0.0:.{max(d, 0)}f}" if -6 < d < 8 else f"{value:.3e}"
+        for value, d in zip(values, decimals.astype(int).tolist())
+    ]
 
 
 def _format(values: list[Any]) -> list[str]:
@@ -82,7 +103,7 @@ def _format(values: list[Any]) -> list[str]:
     decimals = int(max(0, 3 - largest, 2 - typical))
     if decimals > 6 or largest + decimals > 7:
         return [f"{value + 0.0:.4g}" for value in values]
-    return [f"{value + 0.0:.{decimals}f}" for value in values]
+    return ["" if np.isnan(value) else f"{value + 0.0:.{decimals}f}" for value in values]
 
 
 def _width(text: str) -> int:

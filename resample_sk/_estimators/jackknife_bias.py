@@ -1,0 +1,82 @@
+"""The jackknife for any estimator."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from .._engine.data import Data
+from .._engine.loop import Options
+from .._pickling import public
+from .._results.jackknife import JackknifeResult
+from .._typing import Estimator
+from ..schemes._names import jackknife_scheme
+from ._statistic_base import StatisticWrapper, of_result
+
+
+@public("resample_sk")
+class JackknifeBias(StatisticWrapper):
+    """Bias, standard errors and influence, from leaving out each row or cluster in turn.
+
+    Iterative solvers are run to many more digits than usual, because the jackknife multiplies
+    their error by n - 1. So ``estimate_`` can differ slightly from ``coef_``. Each attribute ``x``
+    of ``result_`` appears here as ``x_``, and each of its methods under its own name.
+
+    Parameters
+    ----------
+    estimator, statistic
+        As for ``BootstrapSE``. The statistic should be smooth: not a median, and not from a tree.
+    scheme : "delete_one", DeleteOne, DeleteBlocks or DeleteD, default="delete_one"
+        What each replicate leaves out.
+    prefit, on_failure, engine, memory, n_jobs, random_state, verbose
+        As for ``BootstrapSE``.
+
+    Attributes
+    ----------
+    estimator_ : estimator
+        The fit to all the data, to which ``predict``, ``coef_`` and so on are passed.
+    result_ : JackknifeResult
+        The replicates, and all that follows from them.
+    coef_se_, intercept_se_ : ndarray or float
+        Standard errors, shaped like ``coef_`` and ``intercept_``.
+    engine_ : {"batched", "refit"}
+        The engine that ran.
+    """
+
+    def __init__(
+        self,
+        estimator: Estimator,
+        *,
+        statistic: Any = "auto",
+        scheme: Any = "delete_one",
+        prefit: bool = False,
+        on_failure: str = "warn",
+        engine: str = "auto",
+        memory: Any = None,
+        n_jobs: int | None = None,
+        random_state: Any = None,
+        verbose: int = 0,
+    ) -> None:
+        self.estimator = estimator
+        self.statistic = statistic
+        self.scheme = scheme
+        self.prefit = prefit
+        self.on_failure = on_failure
+        self.engine = engine
+        self.memory = memory
+        self.n_jobs = n_jobs
+        self.random_state = random_state
+        self.verbose = verbose
+
+    def _check_parameters(self) -> None:
+        super()._check_parameters()
+        jackknife_scheme(self.scheme)
+
+    def _resample(self, data: Data, seed: int, options: Options) -> list[str]:
+        problem = self._problem(data, seed, options)
+        self.result_, self.engine_ = JackknifeResult._run(problem, jackknife_scheme(self.scheme))
+        return self.result_._take_notes()
+
+    confidence_interval = of_result(JackknifeResult.confidence_interval)
+    summary = of_result(JackknifeResult.summary)
+    efron_stein_variance = of_result(JackknifeResult.efron_stein_variance)
+    second_order_estimate = of_result(JackknifeResult.second_order_estimate)

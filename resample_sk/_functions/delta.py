@@ -1,0 +1,89 @@
+"""The delta method."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from .._engine import rows
+from .._engine.values import Reference, function_name
+from .._inference.differences import along, principal_parts
+from .._results.linear import InfluenceResult
+from .._typing import Array
+
+
+def delta_method(
+    values: Any, function: Callable[[Any], Any], *, covariance: Any = None
+) -> InfluenceResult:
+    """Standard error, bias and influence of a smooth function of means (Efron 1980, VI.5, VI.6).
+
+    Parameters
+    ----------
+    values : array-like of shape (n, d) or (n,)
+        The quantities to average, a row for each observation.
+    function : callable
+        Takes the d column means, as an array (one number, for 1-D values).
+    covariance : array-like of shape (d, d), default=None
+        The covariance of one row under a parametric model, in place of the data's own.
+
+    Returns
+    -------
+    InfluenceResult
+
+    Examples
+    --------
+    >>> from resample_sk.datasets import load_patch
+    >>> print(f"{delta_method(load_patch().data, lambda m: m[1] / m[0]).se:.4f}")
+    0.0976
+    """
+    table = rows.as_floats(values)
+    if table.ndim not in (1, 2) or len(table) < 2 or not np.isfinite(table).all():
+        raise ValueError(
+            "values must be finite numbers of shape (n,) or (n, d), with at least two rows; got "
+            f"shape {table.shape}. Drop or fill missing values."
+        )
+    n, row_shape = len(table), table.shape[1:]
+    table = table.reshape(n, -1)
+    means = table.mean(axis=0)
+    reference = Reference(function(means.reshape(row_shape).copy()[()]), function_name(function))
+
+    def at(point: Array) -> Array:
+        return reference.read(function(point.reshape(row_shape).copy()[()]))
+
+    scores, directions = principal_parts((table - means) / n)
+    gradients, curvatures = along(at, means, directions)
+    root = None
+    if covariance is not None:
+        root, curvatures = along(at, means, _root(covariance, len(means)) / np.sqrt(n))
+    return InfluenceResult(
+        kind="Delta method",
+        estimate=reference.estimate,
+        slopes=scores @ gradients,
+        sizes=np.full(n, n),
+        root=root,
+        bias=curvatures.sum(axis=0) / 2,
+        freedom=n - 1,
+        shape=reference.shape,
+        names=reference.names,
+        labels=values.index if rows.is_pandas(values) else None,
+        unit_name="row",
+        notes=[],
+    )
+
+
+def _root(covariance: Any, d: int) -> Array:
+    """R with R'R the covariance, found on the scale of correlations."""
+    matrix = np.atleast_2d(np.asarray(covariance, dtype=float))
+    if matrix.shape == (d, d) and np.isfinite(matrix).all() and np.diag(matrix).min() >= 0:
+        scales = np.sqrt(np.diag(matrix))
+        units = np.where(scales > 0, scales, 1)
+        correlations = matrix / np.outer(units, units)
+        sizes, axes = np.linalg.eigh(correlations)
+        if np.allclose(correlations, correlations.T) and sizes.min() > -1e-8:
+            return np.sqrt(np.maximum(sizes, 0))[:, None] * axes.T * scales
+    raise ValueError(
+        f"covariance must be a symmetric, positive semi-definite matrix of shape ({d}, {d}): that "
+        "of one row of values."
+    )

@@ -1,0 +1,183 @@
+"""What all results share: an estimate, its spread and bias, and being saved."""
+
+from __future__ import annotations
+
+from dataclasses import fields
+from functools import cached_property
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+
+from .._engine.loop import Options
+from .._engine.problem import Problem, problem_from
+from .._engine.task import announce
+from .._inference import columns, intervals
+from .._pickling import portable, stamped, unstamped
+from .._typing import Array
+from .._validation import check_choice, check_level, check_storage
+
+ALTERNATIVES = ("two-sided", "less", "greater")
+
+_R = TypeVar("_R", bound="Result")
+
+
+class ConfidenceInterval(NamedTuple):
+    """The limits of an interval, each shaped like the statistic."""
+
+    low: Any
+    high: Any
+
+    def __repr__(self) -> str:
+        low, high = (np.array2string(np.asarray(limit), separator=", ") for limit in self)
+        return f"ConfidenceInterval(low={low}, high={high})"
+
+
+ConfidenceInterval.__module__ = "resample_sk"
+
+
+class Result:
+    """Holds flat arrays, and shows them in the statistic's shape.
+
+    ``_saved`` is the whole state, and plain. Everything else is computed from it when first needed.
+    """
+
+    def __init__(self, **saved: Any) -> None:
+        self._saved = saved
+
+    def __getstate__(self) -> dict[str, Any]:
+        return stamped(self._saved)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self._saved = unstamped(state)
+
+    def __repr__(self) -> str:
+        with np.printoptions(precision=4, threshold=8, edgeitems=2):
+            parts = [
+                f"{n}={np.array2string(np.asarray(getattr(self, n)))}"
+                for n in ("estimate", "se", "bias")
+            ]
+        return f"{type(self).__name__}({', '.join(parts)})"
+
+    @property
+    def estimate(self) -> Any:
+        """The statistic of the full data."""
+        return self._shaped(self._estimate)
+
+    @property
+    def se(self) -> Any:
+        """Its standard error."""
+        return self._shaped(self._se)
+
+    @property
+    def bias(self) -> Any:
+        """Its estimated bias."""
+        return self._shaped(self._bias)
+
+    @property
+    def bias_corrected(self) -> Any:
+        """``estimate - bias``. It is often more variable than the estimate."""
+        return self._shaped(self._estimate - self._bias)
+
+    @property
+    def covariance(self) -> Any:
+        """The covariance matrix of the components, in the order of ``names``; made when asked for.
+
+        For a scalar statistic, its variance.
+        """
+        k = len(self._estimate)
+        check_storage("the covariance", k, k, "Use se, or a statistic with fewer components.")
+        matrix = columns.gram(self._deviations())
+        return matrix if self._saved["shape"] else matrix[0, 0]
+
+    @property
+    def names(self) -> list[str]:
+        """A name for each component of the flattened statistic."""
+        return list(self._saved["names"])
+
+    @property
+    def _estimate(self) -> Array:
+        return self._saved["estimate"]
+
+    @property
+    def _notes(self) -> list[str]:
+        return self._saved["notes"]
+
+    def _take_notes(self) -> list[str]:
+        """The notes with their classes of warning, for raising once. Plain text stays behind."""
+        notes = self._notes
+        self._saved["notes"] = [str(note) for note in notes]
+        return notes
+
+    def _announced(self: _R) -> _R:
+        announce(self._take_notes())
+        return self
+
+    @cached_property
+    def _se(self) -> Array:
+        return columns.root_sum_of_squares(self._deviations())
+
+    @cached_property
+    def _bias(self) -> Array:
+        raise NotImplementedError
+
+    def _deviations(self) -> Array:
+        """D, such that the covariance is D'D."""
+        raise NotImplementedError
+
+    def _shaped(self, flat: Array) -> Any:
+        return flat.reshape(self._saved["shape"]).copy()[()]
+
+    def _stacked(self, rows: Array) -> Array:
+        """A read-only view, since later methods read the same memory."""
+        view = rows.reshape(len(rows), *self._saved["shape"])
+        view.flags.writeable = False
+        return view
+
+    def _interval(self, limit: intervals.Limit, levels: tuple[Any, Any]) -> ConfidenceInterval:
+        k = len(self._estimate)
+        low = np.full(k, -np.inf) if levels[0] is None else limit(np.full(k, levels[0]))
+        high = np.full(k, np.inf) if levels[1] is None else limit(np.full(k, levels[1]))
+        return ConfidenceInterval(self._shaped(low), self._shaped(high))
+
+
+class ResampledResult(Result):
+    """A result that keeps its data, statistic, scheme and seed, and so can resample again."""
+
+    def _keep(self, problem: Problem, **saved: Any) -> None:
+        options = {f.name: getattr(problem.options, f.name) for f in fields(Options)}
+        del options["may_fail"]
+        described = {"shape": problem.shape, "names": problem.names, "labels": problem.labels}
+        self._saved = {"problem": problem.state(), "options": options, **described, **saved}
+        vars(self)["_problem"] = problem
+
+    def __getstate__(self) -> dict[str, Any]:
+        problem = {name: portable(value) for name, value in self._saved["problem"].items()}
+        return stamped({**self._saved, "problem": problem})
+
+    @cached_property
+    def _problem(self) -> Problem:
+        return problem_from(self._saved["problem"], Options(**self._saved["options"]))
+
+    @property
+    def replicates(self) -> Array:
+        """The statistic of resample b in row b: NaN where it failed or could not be estimated."""
+        return self._stacked(self._replicates)
+
+    @property
+    def n_failed(self) -> int:
+        """How many resamples raised an error or gave a value that is not finite."""
+        return self._saved["n_failed"]
+
+    @property
+    def _replicates(self) -> Array:
+        return self._saved["replicates"]
+
+    def _count_column(self) -> dict[str, Any]:
+        """For ``summary``: how many resamples each component rests on, if not all."""
+        counts = columns.count(self._replicates)
+        return {"resamples": counts} if counts.min() < len(self._replicates) else {}
+
+
+def levels_of(confidence_level: float, alternative: str) -> tuple[float | None, float | None]:
+    check_choice("alternative", alternative, ALTERNATIVES)
+    return intervals.tails(check_level(confidence_level), alternative)

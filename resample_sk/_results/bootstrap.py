@@ -1,0 +1,201 @@
+"""The result of a bootstrap."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .._engine.loop import collect
+from .._engine.problem import Problem
+from .._engine.task import Arrays, Task, announce
+from .._inference import intervals, spread
+from .._pickling import public
+from .._typing import Array
+from .._validation import check_choice
+from ..schemes._base import Scheme
+from ..schemes._plan import BootstrapPlan
+from . import advice, remarks
+from .base import ALTERNATIVES, ConfidenceInterval, ResampledResult, levels_of
+from .limits import TITLES, Limits
+from .run import Run, fingerprint
+from .table import Summary
+
+
+@public("resample_sk")
+class BootstrapResult(ResampledResult):
+    """What ``bootstrap`` returns, and ``BootstrapSE`` keeps as ``result_``.
+
+    It keeps a copy of the data and the seed. Methods that need the resamples make them again.
+    """
+
+    @classmethod
+    def _run(
+        cls, problem: Problem, scheme: Scheme, plan: BootstrapPlan, task: Task
+    ) -> tuple[BootstrapResult, Arrays]:
+        """The result, and the task's other outputs."""
+        notes = [*problem.notes(plan), *plan.notes]
+        arrays, trouble = collect(task, plan, problem.options)
+        replicates = arrays.pop("values")
+        cure = "Merge rare levels, or use scheme='stratified' or scheme='bayesian'."
+        notes += trouble.notes(plan.n_resamples)
+        notes += remarks.gap_notes(replicates, trouble.n_failed, problem.names, cure)
+        notes += advice.no_variation(problem.estimate, replicates)
+        result = cls()
+        result._keep(
+            problem,
+            scheme=scheme,
+            estimate=problem.estimate,
+            replicates=replicates,
+            n_failed=trouble.n_failed,
+            spread=dict(vars(plan.spread)),
+            fingerprint=fingerprint(plan),
+            intervals=plan.intervals,
+            selected=None,
+            notes=notes,
+        )
+        vars(result)["_plan"] = plan
+        return result, arrays
+
+    @property
+    def mc_error(self) -> Any:
+        """The Monte Carlo error of ``se``: its standard deviation over reruns with other seeds."""
+        return self._shaped(self._spread.mc_error(self._replicates))
+
+    @property
+    def range_se(self) -> Any:
+        """A standard error that wild replicates do not sway: half the 16% to 84% range.
+
+        See Efron (1980), eq. 9.17.
+        """
+        return self._shaped(self._spread.scale * spread.range_se(self._replicates))
+
+    def confidence_interval(
+        self,
+        confidence_level: float = 0.95,
+        method: str = "auto",
+        *,
+        alternative: str = "two-sided",
+        se: Any = None,
+        n_inner: int | None = None,
+        transform: Any = None,
+    ) -> ConfidenceInterval:
+        """An interval for each component.
+
+        Parameters
+        ----------
+        confidence_level : float, default=0.95
+            The coverage wanted.
+        method : str, default="auto"
+            ``"normal"``, ``"percentile"``, ``"basic"``, ``"bc"``, ``"bca"``, ``"studentized"``,
+            ``"calibrated"``, ``"tilting"``, or, for half-samples, ``"t"``. ``"auto"`` is BCa where
+            rows are resampled, and otherwise what suits the scheme. BCa and tilting run a
+            jackknife, and studentized and calibrated intervals resample within each resample;
+            that work is done once, when first needed.
+        alternative : {"two-sided", "less", "greater"}, default="two-sided"
+            ``"less"`` gives an upper limit only, and ``"greater"`` a lower one.
+        se : "jackknife", "bootstrap" or callable, default="jackknife"
+            For ``"studentized"``: where each resample's standard error comes from. A function is
+            called as the statistic is, and returns the same shape.
+        n_inner : int, default=None
+            The size of the inner resampling: by default 499 for ``"calibrated"``, 100 for an inner
+            bootstrap, and at most 200 blocks for an inner jackknife (10 for a time series).
+        transform : pair of callables, default=None
+            For ``"studentized"``: a function that stabilises the variance, and its inverse, such
+            as ``(numpy.arctanh, numpy.tanh)`` for a correlation.
+
+        Returns
+        -------
+        ConfidenceInterval
+            The named pair ``(low, high)``.
+        """
+        levels = levels_of(confidence_level, alternative)
+        limits = self._limits(method, se=se, n_inner=n_inner, transform=transform)
+        interval = self._interval(limits.limit, levels)
+        announce(limits.notes_at(levels, slack=10))
+        return interval
+
+    def p_value(
+        self, null: Any = 0, method: str = "auto", *, alternative: str = "two-sided", **options: Any
+    ) -> Any:
+        """One less the confidence level at which the interval just reaches ``null``.
+
+        A one-sided p-value from quantiles of B replicates is never below ``1 / (B + 1)``.
+
+        Parameters
+        ----------
+        null : float or array shaped like the statistic, default=0
+            The value to test.
+        method, alternative, **options
+            As for ``confidence_interval``. ``"greater"`` tests for a parameter above ``null``.
+        """
+        check_choice("alternative", alternative, ALTERNATIVES)
+        nulls = np.asarray(null, dtype=float)
+        if nulls.shape not in ((), self._saved["shape"]) or np.isnan(nulls).any():
+            raise ValueError(
+                f"null must be a number, or numbers of shape {self._saved['shape']}; got {null!r}."
+            )
+        nulls = np.broadcast_to(nulls, self._saved["shape"]).ravel()
+        limits = self._limits(method, **options)
+        announce(limits.notes)
+        return self._shaped(intervals.p_value(limits.limit, nulls, alternative, limits.resolution))
+
+    def summary(
+        self, confidence_level: float = 0.95, method: str = "auto", **options: Any
+    ) -> Summary:
+        """A table of estimates, standard errors, biases and intervals, with any warnings.
+
+        The arguments are those of ``confidence_interval``.
+        """
+        levels, limits = levels_of(confidence_level, "two-sided"), self._limits(method, **options)
+        low, high = self._interval(limits.limit, levels)
+        table = {"estimate": self._estimate, "se": self._se, "bias": self._bias}
+        table.update(low=np.ravel(low), high=np.ravel(high), **self._count_column())
+        if self._saved["selected"] is not None:
+            table["selected"] = self._saved["selected"]
+        scheme = advice.describe(self._saved["scheme"])
+        title = (
+            f"Bootstrap, {len(self._replicates):,} resamples ({scheme}); "
+            f"{100 * confidence_level:g}% {TITLES[limits.method]} intervals"
+        )
+        hints = advice.hints(
+            self._run_again, limits.method, self._spread.mc_error(self._replicates)
+        )
+        return Summary(title, self.names, table, hints, self._notes + limits.notes_at(levels))
+
+    def _limits(self, method: str, **options: Any) -> Limits:
+        check_choice("method", method, ["auto", *TITLES])
+        valid = self._saved["intervals"]
+        if method != "auto" and method not in valid:
+            raise ValueError(
+                f"method={method!r} is not valid for {self._saved['scheme']!r}. Use one of "
+                f"{', '.join(map(repr, valid))}."
+            )
+        return Limits.of(self._run_again, valid[0] if method == "auto" else method, **options)
+
+    @cached_property
+    def _run_again(self) -> Run:
+        return Run(self)
+
+    @cached_property
+    def _plan(self) -> BootstrapPlan:
+        plan = self._saved["scheme"]._plan(self._problem, len(self._replicates))
+        if not np.allclose(fingerprint(plan), self._saved["fingerprint"], rtol=1e-5, atol=0):
+            raise ValueError(
+                "The resamples of this saved result cannot be made again: this numpy, or the "
+                "scheme, now draws other random numbers. Open it with the numpy that saved it, or "
+                "run it again."
+            )
+        return plan
+
+    @cached_property
+    def _spread(self) -> spread.Spread:
+        return spread.Spread(**self._saved["spread"])
+
+    def _deviations(self) -> Array:
+        return self._spread.deviations(self._replicates)
+
+    @cached_property
+    def _bias(self) -> Array:
+        return self._spread.bias(self._estimate, self._replicates)

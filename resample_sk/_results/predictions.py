@@ -1,0 +1,144 @@
+"""The uncertainty of predictions, from the refits of a bootstrap."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from .._engine import rows
+from .._engine.kept import KeptTask
+from .._engine.loop import Options, collect, run
+from .._engine.model import Model
+from .._engine.model_problem import ModelProblem
+from .._engine.responses import Responses
+from .._engine.task import Arrays, Task, Trouble, announce
+from .._inference import columns, intervals
+from .._inference.prediction import new_observation
+from .._typing import Array, Estimator
+from .._validation import check_choice
+from ..schemes._plan import Stream, generator
+from .base import ConfidenceInterval, levels_of
+from .bootstrap import BootstrapResult
+
+_PIECE_CELLS = 2**24
+_MIN_DRAWS = 4000
+
+
+class Predictor:
+    def __init__(self, result: BootstrapResult, models: list[Estimator | None] | None) -> None:
+        assert isinstance(result._problem, ModelProblem)
+        self.model: Model = result._problem.model
+        self.result, self.models, self.plan = result, models, result._plan
+        self.failed = np.isnan(result._replicates).all(axis=1) & (result.n_failed > 0)
+        self.notes: list[str] = []
+
+    def se(self, X: Any) -> Array:
+        deviations = self.plan.spread.deviations
+        parts = [
+            columns.root_sum_of_squares(deviations(replicates)).reshape(full.shape)
+            for full, replicates in self._pieces(X)
+        ]
+        announce(self.notes)
+        return np.concatenate(parts)
+
+    def interval(self, X: Any, confidence_level: float, kind: str) -> ConfidenceInterval:
+        levels = np.array(levels_of(confidence_level, "two-sided"))
+        check_choice("kind", kind, ["confidence", "prediction"])
+        if kind == "prediction" and self.model.kind != "regressor":
+            raise ValueError(
+                "kind='prediction' is for a regressor's new observations. For class probabilities "
+                "use kind='confidence'."
+            )
+        if kind == "prediction":
+            residuals = self.result._run_again.once("residuals", self._residuals)
+            self._check_enough(columns.count(residuals).min(), "out-of-bag residuals", levels[0])
+            limit_of = partial(self._for_observation, residuals)
+        else:
+            limit_of = partial(self._for_mean, levels[0])
+        parts = []
+        for full, replicates in self._pieces(X):
+            limit = limit_of(full.ravel(), replicates)
+            parts.append([limit(np.full(full.size, level)).reshape(full.shape) for level in levels])
+        announce(self.notes)
+        return ConfidenceInterval(*map(np.concatenate, zip(*parts)))
+
+    def _for_mean(self, tail: float, full: Array, replicates: Array) -> intervals.Limit:
+        spread, design = self.plan.spread, self.plan.design
+        if self.plan.intervals[0] == "t":
+            se = columns.root_sum_of_squares(spread.deviations(replicates))
+            return intervals.student(full, se, design.n_units - len(design.strata))
+        self._check_enough(columns.count(replicates).min(), "resamples", tail)
+        return columns.Quantiles(spread.rescaled(full, replicates))
+
+    def _for_observation(self, residuals: Array, full: Array, replicates: Array) -> intervals.Limit:
+        usable = replicates[~np.isnan(replicates).any(axis=1)]
+        errors = self.plan.spread.scale * (usable - usable.mean(axis=0))
+        rng = generator(self.model.seed, Stream.PROBE)
+        return new_observation(full, errors, residuals, max(len(errors), _MIN_DRAWS), rng)
+
+    def _check_enough(self, count: int, what: str, tail: float) -> None:
+        if (count + 1) * tail < 1 - 1e-9:
+            self.notes.append(
+                f"{count} {what} are too few for this confidence level, which needs "
+                f"{np.ceil(1 / tail - 1e-9) - 1:.0f}, so the interval is too narrow. Get more, or "
+                "lower the level."
+            )
+
+    def _pieces(self, X: Any) -> Iterator[tuple[Array, Array]]:
+        """The full fit's and the refits' predictions, for a bounded number of rows at a time."""
+        model, X = self.model, rows.snapshot(X, "X")
+        method, n = model.expectation_method, rows.count(X)
+        width = Responses(model.fitted, method, rows.take(X, np.arange(min(n, 1)))).full.size
+        step = max(1, _PIECE_CELLS // (width * max(self.plan.n_resamples, _MIN_DRAWS)))
+        if self.models is None:  # each piece costs all the refits again
+            step = max(step, 8 * _PIECE_CELLS // (width * self.plan.n_resamples))
+        for start in range(0, n, step):
+            some = rows.take(X, np.arange(start, min(start + step, n)))
+            responses = Responses(model.fitted, method, some)
+            arrays, trouble = collect(*self._job(responses))
+            self._note(trouble)
+            values = arrays["values"]
+            values[self.failed] = np.nan
+            inner = max(1, _PIECE_CELLS // (width * _MIN_DRAWS))
+            for first in range(0, len(responses.full), inner):
+                cells = slice(first * width, (first + inner) * width)
+                yield responses.full[first : first + inner], values[:, cells]
+
+    def _job(self, responses: Responses) -> tuple[Task, Any, Options]:
+        task = self.model.task(responses, self.plan)
+        options = replace(self.model.options, memory=None)
+        if self.models is None:
+            return task, self.plan, options
+        return KeptTask(task, self.models), self.plan, Options(options.on_failure, n_jobs=1)
+
+    def _note(self, trouble: Trouble) -> None:
+        """Only failures to predict are news: the rest was said when the models were fitted."""
+        if trouble.n_failed > (self.result.n_failed if self.models is None else 0):
+            self.notes += trouble.notes(self.plan.n_resamples)[:1]
+
+    def _residuals(self) -> Array:
+        """Each row's y less its mean prediction by the refits that did not see it."""
+        model, plan = self.model, self.plan
+        y = model.target().reshape(model.design.n_rows, -1)
+        first = plan.resamples(0, 1)
+        if first.drawn is None or plan.serial:  # no row is ever out of bag, or not honestly
+            residuals = y - model.out_of_fold(10).reshape(y.shape)
+        else:
+            sums, counts = np.zeros(y.shape), np.zeros(y.shape)
+
+            def add(chunk: slice, arrays: Arrays) -> None:
+                absent = plan.resamples(chunk.start, chunk.stop).row_weights() == 0
+                for out, values in zip(absent, arrays["values"].reshape(-1, *y.shape)):
+                    used = out[:, None] & ~np.isnan(values)
+                    np.add(sums, values, out=sums, where=used)
+                    np.add(counts, used, out=counts)
+
+            task, _, options = self._job(model.expectation)
+            run(task, plan, options.tolerant(), add)
+            residuals = y - columns.divide(sums, counts)
+        weights = model.sample_weight
+        return residuals if weights is None else residuals[weights > 0]

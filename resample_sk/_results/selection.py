@@ -1,0 +1,19 @@
+"""How often each feature is used (Efron and Gong 1983, section 10)."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .._engine.model_problem import ModelProblem
+from .._engine.task import Arrays
+from .._typing import Array
+
+
+def selection_of(extras: Arrays, problem: ModelProblem) -> tuple[Array, Array | None]:
+    """The frequency of each candidate feature; and of each component, if a summary should show it."""
+    frequency = extras["selected"][extras["succeeded"]].mean(axis=0)
+    by_name = dict(zip(problem.measure.schema.names, frequency))
+    column = np.array(
+        [by_name.get(name, by_name.get(name.rpartition("[")[0], np.nan)) for name in problem.names]
+    )
+    return frequency, column if np.any(column < 1) else None
