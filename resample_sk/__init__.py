@@ -1,26 +1,40 @@
 """How far to trust a scikit-learn model, by Efron's resampling methods."""
 
 from . import datasets, exceptions, schemes
+from ._estimators.bootstrap_excess_error import BootstrapExcessError
 from ._estimators.bootstrap_se import BootstrapSE
+from ._estimators.bootstrap_search_cv import BootstrapSearchCV
+from ._estimators.cross_validated_excess_error import CrossValidatedExcessError
 from ._estimators.infinitesimal_jackknife import InfinitesimalJackknife
 from ._estimators.jackknife_bias import JackknifeBias
+from ._estimators.jackknife_excess_error import JackknifeExcessError
+from ._functions.bootstrap_split import BootstrapSplit
 from ._functions.delta import delta_method
 from ._functions.median import MedianBootstrap, MedianInterval, median_bootstrap, median_interval
 from ._functions.resampling import bootstrap, infinitesimal_jackknife, jackknife
 from ._results.base import ConfidenceInterval
 from ._results.bootstrap import BootstrapResult
+from ._results.error import CalibrationCurve, ClassError, CorrectedScore
 from ._results.jackknife import JackknifeResult
 from ._results.linear import InfluenceResult
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "BootstrapExcessError",
     "BootstrapResult",
     "BootstrapSE",
+    "BootstrapSearchCV",
+    "BootstrapSplit",
+    "CalibrationCurve",
+    "ClassError",
     "ConfidenceInterval",
+    "CorrectedScore",
+    "CrossValidatedExcessError",
     "InfinitesimalJackknife",
     "InfluenceResult",
     "JackknifeBias",
+    "JackknifeExcessError",
     "JackknifeResult",
     "MedianBootstrap",
     "MedianInterval",

@@ -26,7 +26,10 @@ class Summary:
         columns: Mapping[str, Any],
         remarks: Sequence[str] = (),
         warnings: Sequence[str] = (),
+        by_row: bool = False,
     ) -> None:
+        """``by_row`` says that numbers share their units along a row, and not down a column."""
+        self._by_row = by_row
         self._title, self._index, self._columns = title, list(index), dict(columns)
         self._footer = [*remarks, *(f"Warning: {text}" for text in dict.fromkeys(warnings))]
 
@@ -74,6 +77,9 @@ class Summary:
             else _format(values)
             for name, values in picked.items()
         ]
+        if self._by_row:
+            lines = [_format([values[i] for values in self._columns.values()]) for i in shown]
+            columns = [list(cells) for cells in zip(*lines)]
         rows = [[str(self._index[i]), *cells] for i, *cells in zip(shown, *columns)]
         if n > _MAX_ROWS:
             rows.insert(half, [f"({n - _MAX_ROWS:,} more)", *["..."] * len(columns)])

@@ -1,0 +1,1 @@
+"""Prediction error: judging each refit's predictions by losses and scores."""

@@ -1,0 +1,103 @@
+"""The refits of nested cross-validation: without each fold, and without each pair of folds."""
+
+from __future__ import annotations
+
+from itertools import combinations_with_replacement
+from typing import Any
+
+import numpy as np
+
+from ..._inference.excess_error import Units, ratio
+from ..._inference.nested_cv import nested_estimate
+from ..._typing import Array, IntArray
+from ...schemes._design import Design
+from ...schemes._plan import Plan, Stream, generator
+from ...schemes._resamples import Resamples
+from ..loop import run
+from ..model import Model
+from ..task import Arrays
+from .folds import deal, held_out_rows
+from .held_out import HeldOut
+from .judge import Judge
+
+N_FOLDS = 10
+
+
+def nested_error(model: Model, loss: Any, n_repeats: int) -> tuple[float, float, list[str]]:
+    """The centre of the interval, its standard error, and the notes to warn of."""
+    judge, design = Judge(model, loss), model.design
+    n_folds = min(N_FOLDS, design.n_units // 2)
+    if n_folds < 3:
+        raise ValueError(
+            f"Nested cross-validation needs at least six {design.unit_name}s; there are "
+            f"{design.n_units}. Use method='naive'."
+        )
+    pairs = _Pairs(design, n_folds, n_repeats, model.seed)
+    plan = Plan(design, n_repeats * len(pairs.pairs), pairs, ("nested", n_folds), sparse=True)
+    measure, sums = HeldOut(judge, pairs.largest), _Sums(pairs, judge.target.weights)
+
+    def add(chunk: slice, arrays: Arrays) -> None:
+        rows, bounds = held_out_rows(plan.resamples(chunk.start, chunk.stop))
+        for b, own in enumerate(np.split(rows, bounds[1:-1])):
+            sums.add(chunk.start + b, own, arrays["losses"][b, : len(own), 0])
+
+    trouble = run(model.task(measure, plan), plan, model.options, add, "nested refits")
+    notes = [*model.leak_notes(plan), *trouble.notes(plan.n_resamples, "nested refits")]
+    return *sums.estimate(), notes
+
+
+class _Pairs:
+    """For each random partition, deletes every pair of folds; a fold paired with itself, alone."""
+
+    def __init__(self, design: Design, n_folds: int, n_repeats: int, seed: int) -> None:
+        self.design, self.n_folds = design, n_folds
+        self.pairs = list(combinations_with_replacement(range(n_folds), 2))
+        alike = np.zeros(design.n_units, dtype=np.intp)
+        rngs = [generator(seed, Stream.FOLDS, 2 + repeat) for repeat in range(n_repeats)]
+        self.folds = np.array([deal(n_folds, alike, rng) for rng in rngs])
+        sizes = [np.sort(np.bincount(design.per_row(folds))) for folds in self.folds]
+        self.largest = int(max(size[-2:].sum() for size in sizes))
+
+    def locate(self, number: int) -> tuple[int, int, int]:
+        repeat, place = divmod(number, len(self.pairs))
+        return repeat, *self.pairs[place]
+
+    def __call__(self, start: int, stop: int) -> Resamples:
+        deleted = [
+            np.flatnonzero((self.folds[repeat] == j) | (self.folds[repeat] == k))
+            for repeat, j, k in map(self.locate, range(start, stop))
+        ]
+        return Resamples(self.design, stop - start, changed=deleted)
+
+
+class _Sums:
+    """Entry [repeat, j, k] is for the rows of fold k, under the fit without folds j and k."""
+
+    def __init__(self, pairs: _Pairs, weights: Array) -> None:
+        self.pairs, self.weights = pairs, weights
+        shape = len(pairs.folds), pairs.n_folds, pairs.n_folds
+        self.totals, self.masses = np.zeros(shape), np.zeros(shape)
+        self.variances = np.full(shape[:2], np.nan)
+        self.outer, self.naive_variances = np.full(len(weights), np.nan), []  # type: ignore[var-annotated]
+
+    def add(self, number: int, rows: IntArray, losses: Array) -> None:
+        repeat, j, k = self.pairs.locate(number)
+        clusters = self.pairs.design.unit_of_row
+        units = rows if clusters is None else clusters[rows]
+        if j == k:
+            self.outer[rows] = losses
+            own = Units(self.weights[rows], None if clusters is None else units)
+            self.variances[repeat, k] = own.naive_se(losses) ** 2
+        if j == self.pairs.n_folds - 1:
+            self.naive_variances.append(Units(self.weights, clusters).naive_se(self.outer) ** 2)
+        if not np.isnan(losses[0]):
+            folds, weights = self.pairs.folds[repeat, units], self.weights[rows]
+            totals, masses = (np.bincount(folds, w, k + 1) for w in (weights * losses, weights))
+            self.totals[repeat, j, k], self.totals[repeat, k, j] = totals[k], totals[j]
+            self.masses[repeat, j, k], self.masses[repeat, k, j] = masses[k], masses[j]
+
+    def estimate(self) -> tuple[float, float]:
+        total, mass = (np.einsum("rkk->rk", table) for table in (self.totals, self.masses))
+        inner = ratio(self.totals.sum(axis=2) - total, self.masses.sum(axis=2) - mass)
+        naive_se = float(np.sqrt(np.nanmean(self.naive_variances)))
+        return nested_estimate(inner, ratio(total, mass), self.variances, naive_se)

@@ -1,0 +1,122 @@
+"""Prediction error by cross-validation."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from sklearn.model_selection import TimeSeriesSplit
+
+from .._engine.data import Data
+from .._engine.error.cross_validation import cross_validated_error
+from .._engine.error.folds import check_cv
+from .._engine.loop import Options
+from .._pickling import public
+from .._typing import Estimator
+from ._error_base import ErrorWrapper
+
+
+@public("resample_sk")
+class CrossValidatedExcessError(ErrorWrapper):
+    """How much worse a model will do on new rows, by cross-validation (Efron 1980, eq. 7.23).
+
+    Parameters
+    ----------
+    estimator : estimator
+        A classifier or regressor, fitted or not. It is never changed.
+    loss : str or callable, default="auto"
+        The loss of one row: "zero_one" or "squared_error", which "auto" chooses between,
+        "absolute_error", "brier", "log_loss", or ``f(y_true, y_pred)`` giving one for each row.
+    scoring : str, callable, list or dict, default=None
+        scikit-learn scorers, or "calibration_slope" and "calibration_intercept", to take from the
+        same refits. They score the held-out predictions pooled, not fold by fold.
+    cv : "auto", "loo", int, splitter or list of splits, default="auto"
+        "auto" leaves out one row or cluster at a time if there are at most 200, and is otherwise
+        shuffled 10-fold, stratified for a classifier. An int means what it does in scikit-learn:
+        folds that are not shuffled. The clusters in ``groups`` are kept whole.
+    prefit : bool, default=False
+        The estimator is already fitted to the data given to ``fit``, and serves as ``estimator_``.
+    on_failure : {"warn", "raise"}, default="warn"
+        Whether a refit that fails is left out and counted, or raises its error.
+    engine : {"auto", "batched", "refit"}, default="auto"
+        Whether to fit whole blocks of resamples at once, which common linear models allow.
+    memory : str, path or joblib.Memory, default=None
+        Where to save finished work, so that an interrupted run can resume.
+    n_jobs : int, default=None
+        How many refits joblib runs at once. It does not change the result.
+    random_state : int, RandomState or Generator, default=None
+        Seeds the resamples, and the estimator if it is random and has no seed.
+    verbose : int, default=0
+        1 shows a progress bar.
+
+    Attributes
+    ----------
+    estimator_ : estimator
+        The fit to all the data.
+    apparent_error_, excess_error_, error_ : float
+        Its mean loss on its own rows, how much more to expect on new rows, and their sum.
+    error_se_ : float
+        The standard error of ``error_``, were the rows' or clusters' held-out losses independent.
+    class_errors_ : dict of ClassError
+        For a classifier: each class's ``apparent``, ``excess`` and ``error``.
+    scores_ : dict of CorrectedScore
+        Each scorer's ``apparent``, ``optimism`` and ``corrected``.
+    losses_ : ndarray of shape (n,)
+        Each row's held-out loss: the mean if it has several, and NaN if it has none.
+    n_failed_ : int
+        How many refits failed.
+    engine_ : {"batched", "refit"}
+        Which engine ran.
+
+    Examples
+    --------
+    >>> from sklearn.datasets import load_diabetes
+    >>> from sklearn.linear_model import LinearRegression
+    >>> X, y = load_diabetes(return_X_y=True)
+    >>> model = CrossValidatedExcessError(LinearRegression(), cv="loo").fit(X, y)
+    >>> round(model.apparent_error_), round(model.error_)
+    (2860, 3002)
+    """
+
+    def __init__(
+        self,
+        estimator: Estimator,
+        *,
+        loss: Any = "auto",
+        scoring: Any = None,
+        cv: Any = "auto",
+        prefit: bool = False,
+        on_failure: str = "warn",
+        engine: str = "auto",
+        memory: Any = None,
+        n_jobs: int | None = None,
+        random_state: Any = None,
+        verbose: int = 0,
+    ) -> None:
+        self.estimator = estimator
+        self.loss = loss
+        self.scoring = scoring
+        self.cv = cv
+        self.prefit = prefit
+        self.on_failure = on_failure
+        self.engine = engine
+        self.memory = memory
+        self.n_jobs = n_jobs
+        self.random_state = random_state
+        self.verbose = verbose
+
+    def _check_parameters(self) -> None:
+        super()._check_parameters()
+        check_cv(self.cv)
+
+    def _resample(self, data: Data, seed: int, options: Options) -> list[str]:
+        model = self._fit_model(data, seed, options)
+        report, self.losses_, name = cross_validated_error(model, self.loss, self.scoring, self.cv)
+        return self._keep(model, report, f"{name} cross-validation")
+
+    def _nested_notes(self) -> list[str]:
+        if not isinstance(self.cv, TimeSeriesSplit):
+            return []
+        return [
+            "The nested interval draws its own folds at random, so it trains on the future and is "
+            "too low for a time series. Use method='naive', which follows cv."
+        ]

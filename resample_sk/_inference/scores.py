@@ -1,0 +1,63 @@
+"""Scores of a block of fits under several weightings of the rows.
+
+Each takes y of shape (n,), responses of shape (B, n) and weights of shape (m, B, n), and returns
+shape (m, B), with NaN where the score is not defined. Two classes are 0 and 1.
+"""
+
+import numpy as np
+
+from .._typing import Array
+from .excess_error import ratio
+
+
+def r2(y: Array, predicted: Array, weights: Array) -> Array:
+    # Measured from a value that has weight, a constant y has no spread at all.
+    spread = y - y[weights.argmax(axis=-1)][..., None]
+    spread -= ratio(np.sum(weights * spread, axis=-1), weights.sum(axis=-1))[..., None]
+    residual = np.sum(weights * (y - predicted) ** 2, axis=-1)
+    return 1 - ratio(residual, np.sum(weights * spread**2, axis=-1))
+
+
+def roc_auc(y: Array, scores: Array, weights: Array) -> Array:
+    """The chance that a positive row outscores a negative one, a tie counting half."""
+    positive, negative, first, last = _ranked(y, scores, weights)
+    below = _running(negative)
+    beaten = (_at(below, first) + _at(below, last + 1)) / 2
+    return ratio(np.sum(positive * beaten, axis=-1), positive.sum(axis=-1) * below[..., -1])
+
+
+def average_precision(y: Array, scores: Array, weights: Array) -> Array:
+    """The precision at each positive row's score, averaged over those rows."""
+    positive, negative, _, last = _ranked(y, -scores, weights)
+    found, called = (_at(_running(part), last + 1) for part in (positive, positive + negative))
+    precision = np.nan_to_num(ratio(found, called))
+    return ratio(np.sum(positive * precision, axis=-1), positive.sum(axis=-1))
+
+
+def f1(y: Array, predicted: Array, weights: Array) -> Array:
+    hits = np.sum(weights * (y * predicted), axis=-1)
+    return ratio(2 * hits, np.sum(weights * (y + predicted), axis=-1))
+
+
+def _ranked(y: Array, scores: Array, weights: Array) -> tuple[Array, Array, Array, Array]:
+    """In order of score: the two classes' weights, and where each row's ties begin and end."""
+    order = np.argsort(scores, axis=-1)
+    ranked, weights = np.take_along_axis(scores, order, axis=-1), _at(weights, order)
+    places, n = np.arange(len(y)), len(y)
+    rises = np.ones((len(scores), n + 1), dtype=bool)
+    rises[:, 1:-1] = ranked[:, 1:] > ranked[:, :-1]
+    first = np.maximum.accumulate(np.where(rises[:, :-1], places, 0), axis=-1)
+    last = np.minimum.accumulate(np.where(rises[:, 1:], places, n)[:, ::-1], axis=-1)[:, ::-1]
+    is_positive = y[order]
+    return weights * is_positive, weights * (1 - is_positive), first, last
+
+
+def _running(values: Array) -> Array:
+    """Entry i is the sum of the first i values."""
+    sums = np.zeros((*values.shape[:-1], values.shape[-1] + 1))
+    np.cumsum(values, axis=-1, out=sums[..., 1:])
+    return sums
+
+
+def _at(values: Array, places: Array) -> Array:
+    return np.take_along_axis(values, places[None], axis=-1)
