@@ -91,8 +91,8 @@ def align(model: Estimator, partners: IntArray, signs: Array) -> None:
     """Reorder and flip the attributes of our own refit, if it has a partner for each component."""
     if sorted(partners) != list(range(len(partners))):
         return
-    order, attributes = np.argsort(partners), vars(model)
-    by_row = () if isinstance(model, LinearDiscriminantAnalysis) else _BY_ROW
+    order, attributes = np.argsort(partners), model.__dict__
+    by_row: tuple[str, ...] = () if isinstance(model, LinearDiscriminantAnalysis) else _BY_ROW
     if isinstance(model, _MIXTURES):
         by_row += _OF_MIXTURES + (() if model.covariance_type == "tied" else _UNLESS_TIED)
     for name in attributes.keys() & by_row:

@@ -122,8 +122,8 @@ def _check_smooth(reweighter: _Reweighter, slopes: Array, gaps: Array, step: flo
     if np.all(rough | (size <= noise)):
         _refuse_rough("its slope depends on the size of the step")
     return [
-        f"The statistic is not smooth in the weights for {listing(np.array(problem.names)[rough])}, "
-        "as at a Lasso's zeros, so their infinitesimal standard errors mean little. Use the "
+        f"The statistic is not smooth in the weights for {listing(np.array(problem.names)[rough])}"
+        ", as at a Lasso's zeros, so their infinitesimal standard errors mean little. Use the "
         "bootstrap for them."
     ]
 

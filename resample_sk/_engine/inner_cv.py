@@ -89,8 +89,8 @@ def keep_together(member: Estimator, rows: IntArray, y: Any, unit_of_row: IntArr
     distinct, first, copy_of = np.unique(rows, return_index=True, return_inverse=True)
     if is_positional(member.cv):
         given = member.cv.split() if isinstance(member.cv, PredefinedSplit) else member.cv
-        splits = [tuple(np.flatnonzero(np.isin(rows, side)) for side in pair) for pair in given]
-        member.cv = [(train, test) for train, test in splits if len(train) and len(test)]
+        moved = [[np.flatnonzero(np.isin(rows, side)) for side in pair] for pair in given]
+        member.cv = [(train, test) for train, test in moved if len(train) and len(test)]
         return
     labels = None if y is None else np.asarray(y)[first]
     units = None if unit_of_row is None else unit_of_row[distinct]

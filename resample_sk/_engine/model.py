@@ -120,7 +120,7 @@ class Model:
 
     @property
     def is_well_posed(self) -> bool:
-        """Whether a batched solver, which refuses rank-deficient or separated data, took the fit."""
+        """Whether a batched solver took the fit: it refuses rank-deficient or separated data."""
         return not isinstance(vars(self).get("solver", ""), str)
 
     def _solver_for(self, measure: Measure, plan: Plan) -> Solver | None:

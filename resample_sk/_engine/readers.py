@@ -179,7 +179,7 @@ class Function(Reader):
         )
 
     def _with_aligned_steps(self, model: Estimator) -> Estimator | None:
-        """Aligning an early step would spoil the later ones, so only for a function that stops there."""
+        """Aligning an early step spoils the later ones, so do it only if those go unused."""
         looks = values.mentions(self.function, "components_", "cluster_centers_")
         if not looks or values.mentions(self.function, *_USES_LATER_STEPS):
             return None

@@ -42,7 +42,8 @@ def same_classes(model: Estimator, fitted: Estimator) -> bool:
 
 def dense(values: Any) -> Array:
     if sparse.issparse(values):
-        check_storage("the statistic", *values.shape, "Choose a smaller statistic.")
+        n_rows, n_columns = values.shape
+        check_storage("the statistic", n_rows, n_columns, "Choose a smaller statistic.")
         return values.toarray()
     return np.asarray(values)
 

@@ -66,7 +66,7 @@ class Statistic:
         return outputs
 
     def many(self, fits: LinearFits, resamples: Resamples, X: Array) -> Arrays:
-        outputs = {"values": self.reader.read_block(fits, resamples, X)}
+        outputs: dict[str, Any] = {"values": self.reader.read_block(fits, resamples, X)}
         if "selected" in self.missing:
             outputs.update(selected=fits.coef.any(axis=1), succeeded=np.ones(len(resamples), bool))
         return outputs

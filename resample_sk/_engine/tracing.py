@@ -138,7 +138,8 @@ def shared_positions(own: list[str], theirs: list[str]) -> tuple[Any, Any]:
         return slice(None), slice(None)
     places = {name: j for j, name in enumerate(theirs)}
     shared = [(j, places[name]) for j, name in enumerate(own) if name in places]
-    return tuple(np.array(shared, dtype=int).reshape(-1, 2).T)
+    pairs = np.array(shared, dtype=int).reshape(-1, 2)
+    return pairs[:, 0], pairs[:, 1]
 
 
 def _names_out(step: Estimator, inputs: list[Column]) -> list[str] | None:
@@ -166,7 +167,7 @@ def _meanings(step: Estimator, width: int) -> list[tuple[Any, ...]]:
     for levels, drop, rare in zip(
         step.categories_, drops, getattr(step, "infrequent_categories_", none)
     ):
-        reference = () if drop is None else ("against", str(levels[drop]))
+        reference: tuple[str, ...] = () if drop is None else ("against", str(levels[drop]))
         pooled = () if rare is None else ("pooling", *map(str, rare))
         drops_pool = bool(reference) and reference[1] in pooled[1:]
         count = len(levels) - (0 if rare is None else len(rare) - 1) - (drop is not None)

@@ -163,7 +163,7 @@ class Wrapper(MetaEstimatorMixin, BaseEstimator):
 
     @available_if(_follows("set_output"))
     def set_output(self, *, transform: str | None = None) -> Any:
-        """Choose the container that ``transform`` returns, without changing the user's estimator."""
+        """Choose the container that ``transform`` returns. The user's estimator is unchanged."""
         for name in vars(self).keys() & {"estimator", "estimator_"}:
             setattr(self, name, deepcopy(getattr(self, name)).set_output(transform=transform))
         return self
@@ -215,4 +215,4 @@ class Wrapper(MetaEstimatorMixin, BaseEstimator):
         return stamped({name: portable(value) for name, value in vars(self).items()})
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(unstamped(state))
+        self.__dict__.update(unstamped(state))

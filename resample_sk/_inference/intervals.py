@@ -36,7 +36,7 @@ def studentized(estimate: Array, se: Array, pivots: Array) -> Limit:
     return lambda level: estimate - se * quantiles(1 - level)
 
 
-def bca_level(z0: Array, acceleration: Array, level: Array) -> Array:
+def bca_level(z0: Array, acceleration: Array | float, level: Array) -> Array:
     """Which percentile BCa takes. With no acceleration it is BC (Efron 1980, eq. 10.16)."""
     z = z0 + ndtri(level)
     return ndtr(z0 + z / np.maximum(1 - acceleration * z, 1e-12))

@@ -12,7 +12,7 @@ _WIDEST_GAP = 80  # of ranks between the two middle values; the chance falls as 
 
 
 def central_coverages(n: int) -> Array:
-    """The chance that the k-th smallest and k-th largest enclose the median, k = 1, 2, ... (10.3)."""
+    """The chance that the k-th smallest and k-th largest enclose the median (eq. 10.3)."""
     return 1 - 2 * stats.binom.cdf(np.arange(n // 2), n, 0.5)
 
 

@@ -6,6 +6,8 @@ tilted bootstrap distribution. That tail is found by reweighting the ordinary re
 
 from __future__ import annotations
 
+from itertools import pairwise
+
 import numpy as np
 from scipy.optimize import brentq
 from scipy.special import logsumexp, softmax
@@ -37,7 +39,7 @@ def solve(slopes: Array, strata: list[IntArray], sums: Array, below: Array, leve
         return 1 - np.mean(below * ratios) if tilt > 0 else np.mean((1 - below) * ratios)
 
     steps = _STEPS if level > chance_above(0) else -_STEPS
-    for near, far in zip(steps, steps[1:]):
+    for near, far in pairwise(steps):
         if (chance_above(near) - level) * (chance_above(far) - level) <= 0:
             return float(brentq(lambda tilt: chance_above(tilt) - level, near, far))
     return float(steps[-1])

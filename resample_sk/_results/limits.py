@@ -204,8 +204,9 @@ def _checked_transform(transform: Any, estimate: Array) -> tuple[Any, Any]:
         return np.asarray, np.asarray
     is_pair = isinstance(transform, tuple | list) and len(transform) == 2
     if is_pair and all(map(callable, transform)):
-        if np.allclose(transform[1](transform[0](estimate)), estimate, rtol=1e-6, atol=1e-300):
-            return transform[0], transform[1]
+        scale, inverse = transform
+        if np.allclose(inverse(scale(estimate)), estimate, rtol=1e-6, atol=1e-300):
+            return scale, inverse
     raise ValueError(
         "transform must be a monotone function and its inverse, such as (numpy.log, numpy.exp), "
         "both defined at the estimate."

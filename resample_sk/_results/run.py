@@ -73,7 +73,7 @@ class Run:
         return self._done[key]
 
     def jackknife(self, most: int = MAX_DELETIONS) -> Jackknife:
-        """The jackknife that matches the design, by blocks if there are more than ``most`` units."""
+        """The jackknife that matches the design, by blocks if there are over ``most`` units."""
         scheme = at_most(most, self.design)
         return self.once(repr(scheme), partial(self._jackknife, scheme))
 

@@ -10,7 +10,7 @@ from .._typing import Array
 
 
 def selection_of(extras: Arrays, problem: ModelProblem) -> tuple[Array, Array | None]:
-    """The frequency of each candidate feature; and of each component, if a summary should show it."""
+    """The frequency of each candidate feature; and of each component, if worth showing."""
     frequency = extras["selected"][extras["succeeded"]].mean(axis=0)
     by_name = dict(zip(problem.measure.schema.names, frequency))
     column = np.array(

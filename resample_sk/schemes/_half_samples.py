@@ -50,8 +50,9 @@ class HalfSamples(Scheme):
         if sizes.min() < 2 or (self.kind != "random" and sizes.max() > 2):
             cure = "Merge strata of one" if sizes.min() < 2 else "Use HalfSamples('random')"
             raise ValueError(
-                f"HalfSamples({self.kind!r}) needs two {design.unit_name}s in each stratum, but the "
-                f"{len(sizes)} strata have {sizes.min()} to {sizes.max()}. {cure}, or check strata=."
+                f"HalfSamples({self.kind!r}) needs two {design.unit_name}s in each stratum, but "
+                f"the {len(sizes)} strata have {sizes.min()} to {sizes.max()}. {cure}, or check "
+                "strata."
             )
         make: Callable[[int, int], Resamples]
         if self.kind == "random":
@@ -96,7 +97,7 @@ class HalfSamples(Scheme):
 
 def _hadamard(row: IntArray, column: IntArray) -> IntArray:
     """Entries of Sylvester's matrix: columns are orthogonal, and all but column 0 sum to 0."""
-    bits = row & column
+    bits: IntArray = row & column
     for shift in (16, 8, 4, 2, 1):
         bits = bits ^ (bits >> shift)
     return 1 - 2 * (bits & 1)
