@@ -8,6 +8,7 @@ from ._estimators.cross_validated_excess_error import CrossValidatedExcessError
 from ._estimators.infinitesimal_jackknife import InfinitesimalJackknife
 from ._estimators.jackknife_bias import JackknifeBias
 from ._estimators.jackknife_excess_error import JackknifeExcessError
+from ._functions.bootstrap_score import bootstrap_score
 from ._functions.bootstrap_split import BootstrapSplit
 from ._functions.delta import delta_method
 from ._functions.median import MedianBootstrap, MedianInterval, median_bootstrap, median_interval
@@ -39,6 +40,7 @@ __all__ = [
     "MedianBootstrap",
     "MedianInterval",
     "bootstrap",
+    "bootstrap_score",
     "datasets",
     "delta_method",
     "exceptions",

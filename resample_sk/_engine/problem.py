@@ -7,6 +7,7 @@ from typing import Any, Protocol
 from .._typing import Array
 from ..schemes._plan import Plan, whole
 from ..schemes._sample import Sample
+from .error.fixed import ScoreProblem
 from .loop import Options, collect
 from .model_problem import ModelProblem
 from .plain import PlainProblem
@@ -36,7 +37,7 @@ class Problem(Sample, Protocol):
         """Plain data, with a "kind", from which ``problem_from`` makes it again."""
 
 
-_KINDS: dict[str, Any] = {"model": ModelProblem, "plain": PlainProblem}
+_KINDS: dict[str, Any] = {"model": ModelProblem, "plain": PlainProblem, "score": ScoreProblem}
 
 
 def problem_from(state: dict[str, Any], options: Options) -> Problem:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import Any
 
-from joblib import wrap_non_picklable_objects
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
@@ -13,10 +12,9 @@ from .._engine.error.interval import error_limits
 from .._engine.error.losses import check_loss
 from .._engine.error.nested import nested_error
 from .._engine.error.report import Report
-from .._engine.error.scoring import named_scorers
+from .._engine.error.scoring import named_scorers, portable_scoring
 from .._engine.model import Model
 from .._engine.task import announce
-from .._pickling import portable
 from .._results.base import ConfidenceInterval
 from .._results.error import class_errors, corrected_scores, error_table
 from .._results.table import Summary
@@ -59,7 +57,7 @@ class JudgingWrapper(Wrapper):
         return tags
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**super().__getstate__(), "scoring": _portable_scoring(self.scoring)}
+        return {**super().__getstate__(), "scoring": portable_scoring(self.scoring)}
 
 
 class ErrorWrapper(JudgingWrapper):
@@ -123,14 +121,3 @@ class ErrorWrapper(JudgingWrapper):
 def size_of(model: Model) -> str:
     design = model.design
     return f"{design.n_rows:,} rows" + f" in {design.n_units:,} clusters" * design.clustered
-
-
-def _portable_scoring(scoring: Any) -> Any:
-    """A lambda may lie in a dict of scorers, or inside what ``make_scorer`` made."""
-    if isinstance(scoring, dict):
-        return {name: _portable_scoring(scorer) for name, scorer in scoring.items()}
-    if isinstance(scoring, list | tuple):
-        return type(scoring)(map(_portable_scoring, scoring))
-    if any(portable(part) is not part for part in getattr(scoring, "__dict__", {}).values()):
-        return wrap_non_picklable_objects(scoring, keep_wrapper=False)
-    return portable(scoring)

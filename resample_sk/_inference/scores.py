@@ -4,10 +4,12 @@ Each takes y of shape (n,), responses of shape (B, n) and weights of shape (m, B
 shape (m, B), with NaN where the score is not defined. Two classes are 0 and 1.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from .._typing import Array
-from .excess_error import ratio
+from .excess_error import mean_of_known, ratio
 
 
 def r2(y: Array, predicted: Array, weights: Array) -> Array:
@@ -34,9 +36,33 @@ def average_precision(y: Array, scores: Array, weights: Array) -> Array:
     return ratio(np.sum(positive * precision, axis=-1), positive.sum(axis=-1))
 
 
-def f1(y: Array, predicted: Array, weights: Array) -> Array:
-    hits = np.sum(weights * (y * predicted), axis=-1)
-    return ratio(2 * hits, np.sum(weights * (y + predicted), axis=-1))
+def precision(y: Array, predicted: Array, weights: Array) -> Array:
+    """0 if no row is called positive, as in scikit-learn."""
+    hits, actual, called = _tallies(1, y, predicted, weights)
+    return np.where((called == 0) & (actual > 0), 0, ratio(hits, called))
+
+
+def recall(y: Array, predicted: Array, weights: Array, label: int = 1) -> Array:
+    hits, actual, _ = _tallies(label, y, predicted, weights)
+    return ratio(hits, actual)
+
+
+def f1(y: Array, predicted: Array, weights: Array, label: int = 1) -> Array:
+    hits, actual, called = _tallies(label, y, predicted, weights)
+    return ratio(2 * hits, actual + called)
+
+
+def macro(
+    score: Callable[..., Array], n_classes: int, y: Array, predicted: Array, weights: Array
+) -> Array:
+    """The mean of ``recall`` or ``f1`` over the classes for which it is defined."""
+    return mean_of_known(np.array([score(y, predicted, weights, k) for k in range(n_classes)]))
+
+
+def _tallies(label: int, y: Array, predicted: Array, weights: Array) -> list[Array]:
+    """The weight of the rows that are of this class and called so, are of it, and are called so."""
+    actual, called = y == label, predicted == label
+    return [np.sum(weights * rows, axis=-1) for rows in (actual & called, actual, called)]
 
 
 def _ranked(y: Array, scores: Array, weights: Array) -> tuple[Array, Array, Array, Array]:

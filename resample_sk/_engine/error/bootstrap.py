@@ -122,7 +122,8 @@ class BootstrapError:
         return abs(self.error()) / left_out if is_size else 1.0
 
     def report(self, se: float) -> Report:
-        sums, notes = self.sums, []
+        sums = self.sums
+        notes: list[str] = []
 
         def corrected(name: str, score: SetScore) -> float:
             by_optimism = self.method == "optimism" or score.by_optimism

@@ -84,7 +84,7 @@ class _Pool:
         for name, score in judge.set_scores.items():
             if not score.needs_model:
                 value = score(judge.target, self.responses, [judge.view(self.counts)])[0, 0]
-                self.values[name].append((value, self.counts @ judge.target.weights))
+                self.values[name].append((value, float(self.counts @ judge.target.weights)))
         self.counts[:] = 0
 
     def score(self, name: str, score: SetScore) -> float:

@@ -110,6 +110,7 @@ class Excess:
 
 
 def _labelled_counts(resamples: Resamples, world: Target) -> Array:
+    assert resamples.labels is not None
     cases = resamples.drawn + resamples.design.n_rows * resamples.labels
     return np.array([np.bincount(drawn, minlength=len(world.y)) for drawn in cases], dtype=float)
 

@@ -81,7 +81,7 @@ def make_folds(cv: Any, model: Model, target: Target) -> Folds:
         return Folds(leave_one_out(design), largest, name)
     if not isinstance(cv, Integral):
         return _of_splitter(cv, model, target, None)
-    if cv > design.n_units:
+    if int(cv) > design.n_units:
         raise ValueError(
             f"{design.n_units} {design.unit_name}s cannot fill cv={cv} folds. Use cv='loo'."
         )

@@ -78,7 +78,8 @@ class _Sums:
         shape = len(pairs.folds), pairs.n_folds, pairs.n_folds
         self.totals, self.masses = np.zeros(shape), np.zeros(shape)
         self.variances = np.full(shape[:2], np.nan)
-        self.outer, self.naive_variances = np.full(len(weights), np.nan), []  # type: ignore[var-annotated]
+        self.outer = np.full(len(weights), np.nan)
+        self.naive_variances: list[float] = []
 
     def add(self, number: int, rows: IntArray, losses: Array) -> None:
         repeat, j, k = self.pairs.locate(number)

@@ -15,8 +15,8 @@ _BLOCK_CELLS = 2**20
 def no_information(loss: Loss, target: Target, response: Array, rng: np.random.Generator) -> Array:
     """Each row's mean loss against the predictions for all the rows, with no table of the pairs."""
     y, shares = target.y, target.weights / target.weights.sum()
-    closed_form = {squared_error: _squared, absolute_error: _absolute}.get(loss.of)  # type: ignore[call-overload]
-    if closed_form:
+    if loss.of in (squared_error, absolute_error):
+        closed_form = _squared if loss.of is squared_error else _absolute
         columns = zip(y.reshape(len(y), -1).T, response.reshape(len(y), -1).T)
         return np.mean([closed_form(*pair, shares) for pair in columns], axis=0)
     values, value_of_row = _distinct(y)

@@ -20,6 +20,7 @@ class Predictor:
 
     def __init__(self, model: Model, target: Target) -> None:
         self.fitted, self.data, self.target = model.fitted, model.data, target
+        self.whole = Refit(model.fitted, np.arange(0), None, None)
         self._may_overwrite = model.is_prefit
         self._full: Arrays = {}
         self._native: dict[str, tuple[int, ...]] = {}
@@ -28,7 +29,7 @@ class Predictor:
         """The full fit's response at its own rows."""
         if method not in self._full:
             X = containers.snapshot(self.data.X, "X") if self._may_overwrite else self.data.X
-            response = respond(Refit(self.fitted, np.arange(0), None, None), X, method, self.fitted)
+            response = respond(self.whole, X, method, self.fitted)
             self._native[method] = response.shape[1:]
             self._full[method] = self._numeric(method, response)
         return self._full[method]

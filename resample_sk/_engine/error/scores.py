@@ -25,6 +25,10 @@ class RowScore:
     loss: Loss
     of_error: Callable[[Any], Any]
 
+    @property
+    def methods(self) -> tuple[str, ...]:
+        return (self.loss.method,)
+
 
 @dataclass(frozen=True)
 class View:
@@ -61,11 +65,16 @@ class Formula:
         self, target: Target, responses: Arrays, views: list[View], refit: Refit | None = None
     ) -> Array:
         """Each fit's score under each view: shape (len(views), B)."""
+        shape = responses[self.method].shape[:2]
+        weights = [v.counts if v.weights is None else v.counts * v.weights for v in views]
+        return self.under(
+            target, responses, np.array([np.broadcast_to(w, shape) for w in weights], float)
+        )
+
+    def under(self, target: Target, responses: Arrays, weights: Array) -> Array:
         response = responses[self.method]
         response = response[..., 1] if self.method == "predict_proba" else response
-        weights = [v.counts if v.weights is None else v.counts * v.weights for v in views]
-        full = [np.broadcast_to(w, response.shape) for w in weights]
-        return self.function(target.y, response, np.array(full, dtype=float))
+        return self.function(target.y, response, weights)
 
 
 class Scorer:
@@ -100,9 +109,20 @@ class Scorer:
             self.apparent = self._replay(full, target, everyone, weights)
             self.methods, self.needs_model = tuple(asked), False
         except Exception:  # whatever is wrong with the scorer itself, the real model will show
-            whole = Refit(predictor.fitted, everyone, None, None)
-            self.apparent = self._call(whole.model, self._X(everyone), target, everyone, weights)
+            X = self._X(everyone)
+            self.apparent = self._call(predictor.fitted, X, target, everyone, weights)
             self.methods, self.needs_model = (), True
+
+    def takes_weights(self) -> bool:
+        target, full = self.predictor.target, self.predictor.full
+        responses = {method: full(method) for method in self.methods}
+        try:
+            self._on(
+                np.arange(len(target.y)), target.weights, target, responses, self.predictor.whole
+            )
+        except TypeError:
+            return False
+        return True
 
     def __call__(
         self, target: Target, responses: Arrays, views: list[View], refit: Refit | None = None

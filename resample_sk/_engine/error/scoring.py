@@ -8,6 +8,7 @@ from inspect import signature
 from typing import Any
 
 import numpy as np
+from joblib import wrap_non_picklable_objects
 from sklearn.metrics import get_scorer, get_scorer_names
 
 from ..._inference import calibration, scores
@@ -22,6 +23,12 @@ _CALIBRATION = {
     "calibration_intercept": calibration.calibration_intercept,
     "calibration_slope": calibration.calibration_slope,
 }
+_OF_THE_POSITIVE_CLASS: dict[str, Any] = {
+    "precision": scores.precision,
+    "recall": scores.recall,
+    "f1": scores.f1,
+}
+_OVER_CLASSES = {"balanced_accuracy": scores.recall, "f1_macro": scores.f1}
 
 
 def _negative_root(error: Any) -> Any:
@@ -83,6 +90,17 @@ def _is_metric(function: Any) -> bool:
     return False
 
 
+def portable_scoring(scoring: Any) -> Any:
+    """A lambda may lie in a dict of scorers, or inside what ``make_scorer`` made."""
+    if isinstance(scoring, dict):
+        return {name: portable_scoring(scorer) for name, scorer in scoring.items()}
+    if isinstance(scoring, list | tuple):
+        return type(scoring)(map(portable_scoring, scoring))
+    if any(portable(part) is not part for part in getattr(scoring, "__dict__", {}).values()):
+        return wrap_non_picklable_objects(scoring, keep_wrapper=False)
+    return portable(scoring)
+
+
 def make_score(
     name: str, scorer: Any, model: Model, predictor: Predictor, out_of_bag: bool
 ) -> RowScore | SetScore:
@@ -93,11 +111,15 @@ def make_score(
     if scorer in _CALIBRATION:
         require_two_classes(repr(scorer), model, target)
         return Formula(_CALIBRATION[scorer], "predict_proba", by_optimism=True)
+    if target.n_classes and target.n_classes > len(model.fitted.classes_):  # a class new to it
+        return Scorer(name, get_scorer(scorer), predictor)
     if scorer in _MEAN_LOSSES:
         loss, of_error = _MEAN_LOSSES[scorer]
         return RowScore(make_loss(loss, model, target), of_error)
     fast: RowScore | Formula | None = None
-    if target.n_classes == 2:
+    if scorer in _OVER_CLASSES and target.n_classes:
+        fast = Formula(partial(scores.macro, _OVER_CLASSES[scorer], target.n_classes), "predict")
+    elif target.n_classes == 2:
         fast = _for_two_classes(scorer, model, target)
     elif target.labels is None and target.y.ndim == 1:
         fast = _for_one_output(scorer, model, target, out_of_bag)
@@ -118,7 +140,8 @@ def _for_two_classes(name: str, model: Model, target: Target) -> Formula | None:
     if name == "average_precision" and ranks and second_is_positive:
         prevalence = float(np.average(target.y, weights=target.weights))
         return Formula(scores.average_precision, ranks[0], chance=prevalence)
-    return Formula(scores.f1, "predict") if name == "f1" and second_is_positive else None
+    is_tallied = name in _OF_THE_POSITIVE_CLASS and second_is_positive
+    return Formula(_OF_THE_POSITIVE_CLASS[name], "predict") if is_tallied else None
 
 
 def _for_one_output(

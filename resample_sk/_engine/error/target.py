@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -42,7 +43,7 @@ class Target:
         y = np.asarray(y) if model.kind == "classifier" else containers.as_floats(y)
         y, labels = y.reshape(n) if y.size == n else y, None
         if model.kind == "classifier":
-            labels = np.asarray(model.fitted.classes_) if y.ndim == 1 else np.unique(y)
+            labels = _labels(y, model.fitted.classes_)
             y = _positions(y, labels)
         if weights is not None and not weights.any():
             raise ValueError("Every sample_weight is zero, so there is no error to average.")
@@ -89,9 +90,24 @@ class Target:
         return np.concatenate([total, by_class.reshape(*values.shape[:-1], -1)], axis=-1)
 
 
+def _labels(y: Array, classes: Any) -> Array:
+    """The model's classes, and after them any others that a test set holds."""
+    if y.ndim > 1:
+        return np.unique(
+            np.concatenate([y.ravel(), *(classes if isinstance(classes, list) else [])])
+        )
+    known = np.isin(y, classes)
+    return (
+        np.concatenate([classes, np.unique(y[~known])])
+        if 0 < known.sum() < len(y)
+        else np.asarray(classes)
+    )
+
+
 def _positions(values: Array, labels: Array) -> IntArray:
     order = np.argsort(labels)
-    positions = order[np.searchsorted(labels, values, sorter=order) % len(labels)]
-    if not np.all(labels[positions] == values):
-        raise ValueError(f"y or a prediction is not among the model's classes, {labels}.")
-    return positions
+    with suppress(TypeError):  # labels of another type
+        positions = order[np.searchsorted(labels, values, sorter=order) % len(labels)]
+        if np.all(labels[positions] == values):
+            return positions
+    raise ValueError(f"y or a prediction is not among the model's classes, {labels}.")
