@@ -12,12 +12,12 @@ from sklearn.utils.metadata_routing import MetadataRouter, MethodMapping
 from sklearn.utils.metaestimators import available_if
 from sklearn.utils.validation import check_is_fitted
 
-from .._engine import weighting
-from .._engine.anatomy import cross_fits, is_estimator, unwrap
-from .._engine.data import Data
+from .._engine.fitting import weighting
+from .._engine.fitting.anatomy import cross_fits, is_estimator, unwrap
+from .._engine.fitting.model import Model
+from .._engine.fitting.prefit import check_estimator
+from .._engine.inputs.data import Data
 from .._engine.loop import Options
-from .._engine.model import Model
-from .._engine.prefit import check_estimator
 from .._engine.task import announce
 from .._pickling import portable, stamped, unstamped
 from .._typing import Estimator

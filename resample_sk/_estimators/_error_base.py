@@ -7,13 +7,13 @@ from typing import Any
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
-from .._engine.anatomy import name_of
 from .._engine.error.interval import error_limits
 from .._engine.error.losses import check_loss
 from .._engine.error.nested import nested_error
 from .._engine.error.report import Report
 from .._engine.error.scoring import named_scorers, portable_scoring
-from .._engine.model import Model
+from .._engine.fitting.anatomy import name_of
+from .._engine.fitting.model import Model
 from .._engine.task import announce
 from .._results.base import ConfidenceInterval
 from .._results.error import class_errors, corrected_scores, error_table

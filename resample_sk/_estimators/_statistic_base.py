@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
-from .._engine.data import Data
+from .._engine.inputs.data import Data
 from .._engine.loop import Options
-from .._engine.model_problem import ModelProblem
-from .._engine.readers import Coefficients
-from .._engine.statistic import check_statistic
+from .._engine.problems.model_problem import ModelProblem
+from .._engine.reading.readers import Coefficients
+from .._engine.reading.statistic import check_statistic
 from ._base import Wrapper
 
 _STANDARD_ERRORS = {"coef_se_": "coef_", "intercept_se_": "intercept_"}

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from .._engine.data import Data
 from .._engine.error.bootstrap import METHODS, BootstrapError, checked_choices, standard_errors
 from .._engine.error.calibration import calibration_curve, checked_grid
+from .._engine.inputs.data import Data
 from .._engine.loop import Options
 from .._engine.task import announce
 from .._pickling import public

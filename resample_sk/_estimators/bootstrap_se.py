@@ -6,8 +6,8 @@ from typing import Any
 
 from sklearn.utils.validation import check_is_fitted
 
-from .._engine import kept
-from .._engine.data import Data
+from .._engine.fitting import kept
+from .._engine.inputs.data import Data
 from .._engine.loop import Options
 from .._pickling import public
 from .._results.base import ConfidenceInterval

@@ -7,12 +7,12 @@ from typing import Any
 from sklearn.base import clone
 from sklearn.model_selection import ParameterGrid
 
-from .._engine.data import Data
 from .._engine.error.bootstrap import BootstrapError, checked_choices
 from .._engine.error.search import Search
+from .._engine.fitting.model import Model
+from .._engine.fitting.prefit import check_estimator
+from .._engine.inputs.data import Data
 from .._engine.loop import Options
-from .._engine.model import Model
-from .._engine.prefit import check_estimator
 from .._pickling import public
 from .._results.error import corrected_scores
 from .._results.error_search import search_results, search_table

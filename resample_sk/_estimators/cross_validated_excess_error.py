@@ -6,9 +6,9 @@ from typing import Any
 
 from sklearn.model_selection import TimeSeriesSplit
 
-from .._engine.data import Data
 from .._engine.error.cross_validation import cross_validated_error
 from .._engine.error.folds import check_cv
+from .._engine.inputs.data import Data
 from .._engine.loop import Options
 from .._pickling import public
 from .._typing import Estimator

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from .._engine.data import Data
+from .._engine.inputs.data import Data
 from .._engine.loop import Options
 from .._pickling import public
 from .._results.linear import LINEARISATIONS, InfluenceResult

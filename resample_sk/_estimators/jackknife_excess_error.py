@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from .._engine.data import Data
 from .._engine.error.jackknife import jackknife_error
+from .._engine.inputs.data import Data
 from .._engine.loop import Options
 from .._pickling import public
 from .._typing import Estimator

@@ -7,12 +7,12 @@ from typing import Any
 
 from sklearn.utils.validation import check_is_fitted
 
-from .._engine.anatomy import is_estimator, name_of
-from .._engine.data import Data
 from .._engine.error.fixed import ScoreProblem
 from .._engine.error.scoring import named_scorers
+from .._engine.fitting.anatomy import is_estimator, name_of
+from .._engine.fitting.model import Model
+from .._engine.inputs.data import Data
 from .._engine.loop import Options
-from .._engine.model import Model
 from .._results.bootstrap import BootstrapResult
 from .._typing import Estimator
 from .._validation import check_count

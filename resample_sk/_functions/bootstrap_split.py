@@ -9,8 +9,8 @@ import numpy as np
 from sklearn.model_selection import BaseCrossValidator
 from sklearn.utils.multiclass import type_of_target
 
-from .._engine import rows as containers
-from .._engine.layout import layout_of
+from .._engine.inputs import rows as containers
+from .._engine.inputs.layout import layout_of
 from .._engine.loop import Options
 from .._pickling import public
 from .._typing import IntArray

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from .._engine import rows
-from .._engine.values import Reference, function_name
+from .._engine.inputs import rows
+from .._engine.reading.values import Reference, function_name
 from .._inference.differences import along, principal_parts
 from .._results.linear import InfluenceResult
 from .._typing import Array

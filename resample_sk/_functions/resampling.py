@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 from .._engine.loop import Options
-from .._engine.plain import PlainProblem
+from .._engine.problems.plain import PlainProblem
 from .._results.bootstrap import BootstrapResult
 from .._results.jackknife import JackknifeResult
 from .._results.linear import LINEARISATIONS, InfluenceResult

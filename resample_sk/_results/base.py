@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from .._engine.loop import Options
-from .._engine.problem import Problem, problem_from
+from .._engine.problems.problem import Problem, problem_from
 from .._engine.task import announce
 from .._inference import columns, intervals
 from .._pickling import portable, stamped, unstamped

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._engine.loop import collect
-from .._engine.problem import Problem
+from .._engine.problems.problem import Problem
 from .._engine.task import Arrays, Task, announce
 from .._inference import intervals, spread
 from .._pickling import public

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from .._engine.loop import collect
-from .._engine.problem import Problem, evaluate_whole
-from .._engine.roughness import rough_notes
+from .._engine.problems.problem import Problem, evaluate_whole
+from .._engine.problems.roughness import rough_notes
 from .._engine.task import announce
 from .._inference import jackknife
 from .._pickling import public

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from .._engine.derivatives import infinitesimal, positive
-from .._engine.problem import Problem
+from .._engine.problems.derivatives import infinitesimal, positive
+from .._engine.problems.problem import Problem
 from .._inference import intervals, jackknife
 from .._pickling import public
 from .._typing import Array, IntArray

@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from .._engine import rows
-from .._engine.kept import KeptTask
+from .._engine.fitting.kept import KeptTask
+from .._engine.fitting.model import Model
+from .._engine.fitting.responses import Responses
+from .._engine.inputs import rows
 from .._engine.loop import Options, collect, run
-from .._engine.model import Model
-from .._engine.model_problem import ModelProblem
-from .._engine.responses import Responses
+from .._engine.problems.model_problem import ModelProblem
 from .._engine.task import Arrays, Task, Trouble, announce
 from .._inference import columns, intervals
 from .._inference.prediction import new_observation

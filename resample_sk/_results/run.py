@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from .._engine.loop import collect
-from .._engine.nested import NestedTask, inner_bootstrap
-from .._engine.problem import Problem, evaluate_whole
+from .._engine.problems.nested import NestedTask, inner_bootstrap
+from .._engine.problems.problem import Problem, evaluate_whole
 from .._inference import columns, intervals
 from .._inference.jackknife import Deletions
 from .._inference.spread import Spread

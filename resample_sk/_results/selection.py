@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._engine.model_problem import ModelProblem
+from .._engine.problems.model_problem import ModelProblem
 from .._engine.task import Arrays
 from .._typing import Array
 

@@ -15,7 +15,7 @@ from ..._validation import check_choice
 from ...schemes import Given, Paired, RandomizedLabels, Scheme
 from ...schemes._names import bootstrap_scheme
 from ...schemes._plan import Plan, Stream, generator
-from ..model import Model
+from ..fitting.model import Model
 from .excess import Excess, Tally, out_of_bag, tally
 from .judge import Judge
 from .no_information import no_information

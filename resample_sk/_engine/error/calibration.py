@@ -10,7 +10,7 @@ from ..._inference.calibration import calibration_curves
 from ..._inference.excess_error import mean_of_known
 from ..._typing import Array
 from ...schemes import Scheme
-from ..model import Model
+from ..fitting.model import Model
 from .bootstrap import plan_and_world
 from .excess import Excess, tally
 from .judge import Judge

@@ -9,8 +9,8 @@ import numpy as np
 from ..._inference.excess_error import ratio
 from ..._typing import Array, IntArray
 from ...schemes._base import design_notes
+from ..fitting.model import Model
 from ..loop import run
-from ..model import Model
 from ..task import Arrays
 from .folds import held_out_rows, make_folds
 from .held_out import HeldOut

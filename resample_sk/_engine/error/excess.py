@@ -13,9 +13,9 @@ from ...schemes._design import Design
 from ...schemes._plan import Plan
 from ...schemes._resamples import Resamples
 from ..batched import LinearFits
+from ..fitting.model import Model
+from ..fitting.refit import Refit
 from ..loop import run
-from ..model import Model
-from ..refit import Refit
 from ..task import Arrays
 from .judge import Judge, or_refit
 from .scores import SetScore, View

@@ -10,9 +10,9 @@ from sklearn import config_context
 from ..._typing import Array
 from ...schemes._plan import Plan
 from ...schemes._resamples import Resamples
+from ..fitting.model import Model
 from ..loop import Options
 from ..messages import listing
-from ..model import Model
 from ..task import Batch, one_by_one
 from .predictions import Predictor
 from .scores import Formula, RowScore, Scorer, View

@@ -17,8 +17,8 @@ from ..._validation import check_choice, check_count, check_storage
 from ...schemes._design import Design
 from ...schemes._plan import Plan, Stream, generator, listed
 from ...schemes._resamples import Resamples
-from .. import inner_cv
-from ..model import Model
+from ..fitting import inner_cv
+from ..fitting.model import Model
 from .target import Target
 
 MAX_LEAVE_ONE_OUT = 200

@@ -9,7 +9,7 @@ import numpy as np
 from ..._typing import Array, IntArray
 from ...schemes._resamples import Resamples
 from ..batched import LinearFits
-from ..refit import Refit
+from ..fitting.refit import Refit
 from ..task import Arrays
 from .folds import held_out_by, held_out_rows
 from .judge import Judge, or_refit

@@ -12,8 +12,8 @@ from ..._typing import Array
 from ...schemes._base import design_notes
 from ...schemes._design import Design
 from ...schemes._resamples import Resamples
-from ..model import Model
-from ..refit import Refit
+from ..fitting.model import Model
+from ..fitting.refit import Refit
 from ..task import Arrays
 from .excess import Excess, Tally, tally
 from .folds import leave_one_out

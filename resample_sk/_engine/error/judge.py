@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..._typing import Array
-from ..model import Model
+from ..fitting.model import Model
 from ..task import Arrays
 from .losses import make_loss
 from .predictions import Predictor

@@ -12,8 +12,8 @@ import numpy as np
 from ..._pickling import portable
 from ..._typing import Array
 from ..._validation import check_choice
-from ..anatomy import name_of
-from ..model import Model
+from ..fitting.anatomy import name_of
+from ..fitting.model import Model
 from .target import Target
 
 NAMES = ("auto", "zero_one", "squared_error", "absolute_error", "brier", "log_loss")

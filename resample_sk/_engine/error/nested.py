@@ -13,8 +13,8 @@ from ..._typing import Array, IntArray
 from ...schemes._design import Design
 from ...schemes._plan import Plan, Stream, generator
 from ...schemes._resamples import Resamples
+from ..fitting.model import Model
 from ..loop import run
-from ..model import Model
 from ..task import Arrays
 from .folds import deal, held_out_rows
 from .held_out import HeldOut

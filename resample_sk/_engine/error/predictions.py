@@ -7,10 +7,10 @@ from collections.abc import Iterable
 import numpy as np
 
 from ..._typing import Array, IntArray
-from .. import rows as containers
-from ..model import Model
-from ..refit import Refit
-from ..responses import respond
+from ..fitting.model import Model
+from ..fitting.refit import Refit
+from ..fitting.responses import respond
+from ..inputs import rows as containers
 from ..task import Arrays
 from .target import Target
 

@@ -9,7 +9,7 @@ from sklearn.base import BaseEstimator, ClassifierMixin, RegressorMixin
 from sklearn.utils import Tags, get_tags
 
 from ..._typing import Array, Estimator
-from ..anatomy import last_step
+from ..fitting.anatomy import last_step
 
 RESPONSE_METHODS = ("predict", "predict_proba", "decision_function")
 

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from ..._typing import Array, IntArray
-from .. import rows as containers
-from ..refit import Refit
+from ..fitting.refit import Refit
+from ..inputs import rows as containers
 from ..task import Arrays
 from .losses import Loss
 from .predictions import Predictor

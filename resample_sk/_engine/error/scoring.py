@@ -13,7 +13,7 @@ from sklearn.metrics import get_scorer, get_scorer_names
 
 from ..._inference import calibration, scores
 from ..._pickling import portable
-from ..model import Model
+from ..fitting.model import Model
 from .losses import make_loss, require_probabilities
 from .predictions import Predictor
 from .scores import Formula, RowScore, Scorer, SetScore

@@ -14,9 +14,9 @@ from ..._typing import Array, Estimator
 from ...exceptions import ResamplingWarning
 from ...schemes._paired import draw_with_replacement
 from ...schemes._plan import Stream, generator
-from ..data import Data
+from ..fitting.model import Model
+from ..inputs.data import Data
 from ..loop import Options, _progress
-from ..model import Model
 from ..task import Note
 from .bootstrap import BootstrapError, standard_errors
 

@@ -12,8 +12,8 @@ from scipy import sparse
 from ..._inference.excess_error import Units, ratio
 from ..._typing import Array, IntArray
 from ...schemes._design import Design
-from .. import rows as containers
-from ..model import Model
+from ..fitting.model import Model
+from ..inputs import rows as containers
 
 
 @dataclass(frozen=True, eq=False)

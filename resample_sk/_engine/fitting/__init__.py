@@ -1,0 +1,1 @@
+"""Refitting an estimator on a resample, so that the refit means what the full fit means."""

@@ -1,0 +1,100 @@
+"""Getting row weights, and other fit parameters, to the right steps of an estimator."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from sklearn import config_context, get_config
+from sklearn.feature_extraction import DictVectorizer
+from sklearn.feature_extraction.text import CountVectorizer
+from sklearn.pipeline import Pipeline
+from sklearn.preprocessing import OneHotEncoder, OrdinalEncoder, PolynomialFeatures
+from sklearn.utils import get_tags
+from sklearn.utils.metadata_routing import MetadataRequest, get_routing_for_object
+from sklearn.utils.validation import has_fit_parameter
+
+from ..._typing import Array, Estimator
+from .anatomy import last_step, members, name_of
+
+# These learn only which values occur, which no positive weight changes.
+_INDIFFERENT = (OneHotEncoder, OrdinalEncoder, PolynomialFeatures, DictVectorizer, CountVectorizer)
+
+
+def routing_is_on() -> bool:
+    return bool(get_config()["enable_metadata_routing"])
+
+
+def addressed(
+    estimator: Estimator, weights: Array | None, params: dict[str, Any]
+) -> dict[str, Any]:
+    """The user's fit parameters, under the names that ``estimator.fit`` expects."""
+    if weights is not None:
+        prefix = "" if routing_is_on() else last_step(estimator)[0]
+        params = {**params, f"{prefix}sample_weight": weights}
+    if (
+        params
+        and routing_is_on()
+        and isinstance(get_routing_for_object(estimator), MetadataRequest)
+    ):
+        return _requested(estimator, params, keep_others=True)
+    return params
+
+
+def why_no_weights(estimator: Estimator) -> str | None:
+    """Weights stand in for resampling only if every step that learns from the rows obeys them."""
+    for _, member in members(estimator):
+        if not has_fit_parameter(member, "sample_weight") and not _is_indifferent(member):
+            return (
+                f"{name_of(member)} takes no sample_weight. Use the ordinary bootstrap or "
+                "jackknife, or an estimator whose every step takes weights."
+            )
+    return None
+
+
+def fit_weighted(
+    estimator: Estimator, X: Any, y: Any, params: dict[str, Any], weights: dict[str, Array]
+) -> None:
+    """Fit our own clone, multiplying the weights of the members with these prefixes."""
+    if list(weights) == [""]:
+        estimator.fit(X, y, **_multiplied(params, weights[""]))
+        return
+    routing, renamed = routing_is_on(), {}
+    # Only metadata routing reaches inside a ColumnTransformer, so every parameter is given an
+    # alias of its own, whether the user had routing on or not.
+    with config_context(enable_metadata_routing=True):
+        for number, (prefix, member) in enumerate(members(estimator)):
+            own = _requested(member, params) if routing else _under(prefix, params)
+            if prefix in weights and has_fit_parameter(member, "sample_weight"):
+                own = _multiplied(own, weights[prefix])
+            aliases = {name: f"member{number}_{name}" for name in own}
+            renamed.update({aliases[name]: value for name, value in own.items()})
+            if aliases:
+                member.set_fit_request(**aliases)
+        estimator.fit(X, y, **renamed)
+
+
+def _multiplied(params: dict[str, Any], weights: Array) -> dict[str, Any]:
+    own = params.get("sample_weight")
+    return {**params, "sample_weight": weights if own is None else weights * own}
+
+
+def _under(prefix: str, params: dict[str, Any]) -> dict[str, Any]:
+    return {name[len(prefix) :]: v for name, v in params.items() if name.startswith(prefix)}
+
+
+def _requested(
+    member: Estimator, params: dict[str, Any], keep_others: bool = False
+) -> dict[str, Any]:
+    """The parameters that a member asked for by ``set_fit_request``, under its own names."""
+    routing = get_routing_for_object(member)
+    requests = routing.fit.requests if isinstance(routing, MetadataRequest) else {}
+    aliases = {name: name if alias is True else alias for name, alias in requests.items()}
+    own = {name: params[alias] for name, alias in aliases.items() if alias in params}
+    others = {name: value for name, value in params.items() if name not in aliases.values()}
+    return {**others, **own} if keep_others else own
+
+
+def _is_indifferent(member: Estimator) -> bool:
+    if isinstance(member, Pipeline) or getattr(member, "use_idf", False):
+        return False
+    return isinstance(member, _INDIFFERENT) or not get_tags(member).requires_fit

@@ -1,0 +1,1 @@
+"""The user's containers: cutting their rows, and reading clusters and strata."""

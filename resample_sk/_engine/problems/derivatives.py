@@ -1,0 +1,136 @@
+"""Derivatives of a statistic with respect to the weights of its rows (Efron 1980, VI.3 to VI.6)."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..._inference import columns
+from ..._inference.differences import STENCIL, derivatives
+from ..._typing import Array
+from ...schemes._base import design_notes, require_weights
+from ...schemes._plan import Plan, Stream, generator, listed
+from ...schemes._resamples import Resamples
+from ..loop import collect
+from ..messages import listing
+from ..task import Task, Trouble
+from .model_problem import ModelProblem
+from .problem import Problem, evaluate_whole
+
+# A step's half must give nearly the same slope; across a jump it gives twice the slope, or none.
+_MAX_DISAGREEMENT = 0.2
+
+
+@dataclass
+class Linearisation:
+    """``slopes`` is what each unit adds to the estimate, to first order, centred in its stratum."""
+
+    estimate: Array
+    slopes: Array
+    bias: Array
+    engine: str
+    notes: list[str] = field(default_factory=list)
+
+
+class _Reweighter:
+    """Evaluates the statistic with each unit's weight changed in turn."""
+
+    def __init__(self, problem: Problem, exact: bool = False) -> None:
+        self.problem, self.design = problem, problem.design
+        plan = self._each(2.0)
+        self.task: Task = problem.task(plan, tight=True)
+        if exact and isinstance(problem, ModelProblem):
+            self.task = problem.batched_task(plan)
+        self.estimate = evaluate_whole(self.task, problem)
+        self.trouble, self.count = Trouble(), 0
+        self._notes = [*design_notes(self.design), *problem.notes(plan)]
+
+    def _each(self, weight: float) -> Plan:
+        units = np.arange(self.design.n_units)[:, None]
+        resamples = Resamples(self.design, len(units), changed=units, changed_to=weight)
+        return listed(resamples, ("reweighted", weight))
+
+    def changes(self, plan: Plan) -> Array:
+        arrays, trouble = collect(self.task, plan, self.problem.options, "reweightings")
+        self.trouble.add(trouble)
+        self.count += plan.n_resamples
+        return arrays["values"] - self.estimate
+
+    def of_units(self, weight: float) -> Array:
+        return self.changes(self._each(weight))
+
+    def of_strata(self, weight: float) -> Array:
+        strata = self.design.strata
+        resamples = Resamples(self.design, len(strata), changed=strata, changed_to=weight)
+        return self.changes(listed(resamples, ("reweighted strata", weight)))
+
+    def result(self, slopes: Array, bias: Array) -> Linearisation:
+        for units in self.design.strata:
+            slopes[units] -= columns.mean(slopes[units])
+        notes = self._notes + self.trouble.notes(self.count, "reweightings")
+        return Linearisation(self.estimate, slopes, bias, self.task.engine, notes)
+
+
+def infinitesimal(problem: Problem) -> Linearisation:
+    exact = isinstance(problem, ModelProblem) and problem.is_batchable
+    if not exact:
+        require_weights(problem, "The infinitesimal jackknife")
+    _refuse_rough(problem.why_rough())
+    reweighter, sizes = _Reweighter(problem, exact), problem.design.stratum_sizes
+    # Second differences are summed over n rows, so rounding sets a floor to the step that rises
+    # with n. A solver that we cannot vouch for gets the widest step.
+    is_precise = not isinstance(problem, ModelProblem) or problem.has_precise_solver
+    step = np.clip(problem.design.n_units / 5000, 0.01, 0.25) if is_precise else 0.25
+    slopes, curvatures, gaps = derivatives(
+        [reweighter.of_units(1 + step * s) for s in STENCIL], step
+    )
+    together = derivatives([reweighter.of_strata(1 + step * s) for s in STENCIL], step)[1]
+    # The multinomial covariance of the counts is I - 1/n within a stratum (eq. 6.37).
+    bias = (columns.total(curvatures) - (together / sizes[:, None]).sum(axis=0)) / 2
+    notes = _check_smooth(reweighter, slopes, gaps, step)
+    linearisation = reweighter.result(slopes, bias)
+    linearisation.notes += notes
+    return linearisation
+
+
+def positive(problem: Problem) -> Linearisation:
+    """Count each unit twice in turn (Efron 1980, VI.3). It needs no weights."""
+    design = problem.design
+    if design.stratified:
+        raise ValueError(
+            "Doubling a row shifts the shares of the strata, so method='positive' takes no strata. "
+            "Use the infinitesimal jackknife."
+        )
+    reweighter = _Reweighter(problem)
+    n = design.stratum_sizes[design.stratum_codes][:, None]
+    slopes = (n + 1) / n * reweighter.of_units(2.0)
+    return reweighter.result(slopes, columns.total((n + 1) / n * slopes))
+
+
+def _check_smooth(reweighter: _Reweighter, slopes: Array, gaps: Array, step: float) -> list[str]:
+    problem, size = reweighter.problem, columns.root_sum_of_squares(slopes)
+    noise = 1e3 * np.finfo(float).eps * np.abs(reweighter.estimate) * np.sqrt(len(slopes)) / step
+    jumps = columns.root_sum_of_squares(gaps) > _MAX_DISAGREEMENT * size + noise
+    flat = size <= noise
+    if flat.any():  # flat for small changes, but not for large ones?
+        weights = generator(problem.seed, Stream.PROBE).exponential(size=(20, len(slopes)))
+        plan = listed(Resamples(problem.design, 20, weights=weights), "probe")
+        flat &= np.nanmax(np.abs(reweighter.changes(plan)), axis=0) > noise
+    if not (rough := jumps | flat).any():
+        return []
+    if np.all(rough | (size <= noise)):
+        _refuse_rough("its slope depends on the size of the step")
+    return [
+        f"The statistic is not smooth in the weights for {listing(np.array(problem.names)[rough])}"
+        ", as at a Lasso's zeros, so their infinitesimal standard errors mean little. Use the "
+        "bootstrap for them."
+    ]
+
+
+def _refuse_rough(reason: str | None) -> None:
+    if reason:
+        raise ValueError(
+            f"The infinitesimal jackknife needs a smooth statistic, but {reason}. Use the "
+            "bootstrap: BootstrapSE or bootstrap()."
+        )

@@ -1,0 +1,260 @@
+"""The forms of ``statistic``: each reads a refit into one flat vector, laid out as the full fit."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Callable
+from copy import deepcopy
+from typing import Any
+
+import numpy as np
+
+from ..._typing import Array, Estimator
+from ...exceptions import ResamplingWarning
+from ...schemes._resamples import Resamples
+from ..batched import LinearFits
+from ..fitting import alignment
+from ..fitting.anatomy import name_of, unwrap
+from ..fitting.refit import Refit
+from ..fitting.responses import Responses, dense, finite, same_classes
+from . import values
+from .linear_guard import LinearGuard
+from .schema import Placement, Schema
+
+
+class Reader:
+    """Attributes ``shape``, ``names`` and ``estimate`` (flat) describe the full fit's value."""
+
+    shape: tuple[int, ...]
+    names: list[str]
+    estimate: Array
+    why_not_batched: str | None = (
+        "only coefficients and predictions are batched, not this statistic"
+    )
+
+    def read(self, refit: Refit, placement: Placement, weights: Array | None) -> Array:
+        """NaN marks a component that this resample cannot estimate."""
+        raise NotImplementedError
+
+    def read_block(self, fits: LinearFits, resamples: Resamples, X: Array) -> Array:
+        raise NotImplementedError
+
+
+class Coefficients(Reader):
+    """``which`` is "auto" (the intercepts, then the coefficients), "coef_" or "intercept_"."""
+
+    why_not_batched = None
+
+    def __init__(self, fitted: Estimator, schema: Schema, guard: LinearGuard, which: str) -> None:
+        self.fitted, self.schema, self.guard, self.which = fitted, schema, guard, which
+        final = unwrap(fitted)[1]
+        self.coef_shape = np.shape(final.coef_)
+        self.intercept_shape = np.shape(getattr(final, "intercept_", 0.0))
+        self.has_intercept = hasattr(final, "intercept_") and getattr(final, "fit_intercept", True)
+        intercept, coef = _table(final)
+        self.n_rows = len(coef)
+        self.estimate = self._flat(intercept, schema.place(fitted).arrange(coef))
+        suffixes = _row_suffixes(final, self.n_rows)
+        names = [[name + suffix for name in schema.names] for suffix in suffixes]
+        intercepts = [f"intercept{suffix}" for suffix in suffixes]
+        self.names = self._flat(np.array(intercepts, object), np.array(names, object)).tolist()
+        shapes = {"coef_": self.coef_shape, "intercept_": self.intercept_shape}
+        self.shape = shapes.get(which, self.estimate.shape)
+
+    def _flat(self, intercept: Array, coef: Array) -> Array:
+        """From (..., rows) and (..., rows, columns) to the components asked for."""
+        if self.which == "intercept_":
+            return intercept[..., : int(np.prod(self.intercept_shape))]
+        if self.which == "coef_":
+            coef = coef[..., self.schema.kept]
+        flat = coef.reshape(*coef.shape[:-2], -1)
+        with_intercept = self.which == "auto" and self.has_intercept
+        return np.concatenate([intercept, flat], axis=-1) if with_intercept else flat
+
+    def positions(self) -> dict[str, Array]:
+        """Where ``coef_`` and ``intercept_`` are in the flat vector, each in its own shape."""
+        places = np.arange(len(self.estimate))
+        if self.which != "auto":
+            return {self.which: places.reshape(self.shape)}
+        first = self.n_rows if self.has_intercept else 0
+        coef = places[first:].reshape(self.n_rows, -1)[:, self.schema.kept]
+        intercept = places[:first] if first else np.full(self.n_rows, -1)
+        return {
+            "coef_": coef.reshape(self.coef_shape),
+            "intercept_": intercept[: int(np.prod(self.intercept_shape))].reshape(
+                self.intercept_shape
+            ),
+        }
+
+    def read(self, refit: Refit, placement: Placement, weights: Array | None) -> Array:
+        if not same_classes(refit.model, self.fitted):  # each class is measured against the rest
+            return np.full(len(self.estimate), np.nan)
+        intercept, coef = map(finite, _table(unwrap(refit.model)[1]))
+        coef = placement.arrange(coef)
+        lost, intercept_lost = self.guard.check(refit, placement)
+        coef[:, lost] = np.nan
+        return self._flat(intercept + (np.nan if intercept_lost else 0), coef)
+
+    def read_block(self, fits: LinearFits, resamples: Resamples, X: Array) -> Array:
+        return self._flat(fits.intercept, fits.coef)
+
+
+class Attribute(Reader):
+    """An attribute of the final model. One with an entry for each column follows the columns."""
+
+    def __init__(self, fitted: Estimator, schema: Schema, name: str, all_columns: bool) -> None:
+        self.fitted, self.schema, self.name = fitted, schema, name
+        self.of_final = hasattr(unwrap(fitted)[1], name)
+        if not self.of_final and not hasattr(fitted, name):
+            final = unwrap(fitted)[1]
+            known = [a for a in vars(final) if a.endswith("_") and not a.startswith("_")]
+            raise ValueError(
+                f"statistic={name!r} is not an attribute of the fitted {name_of(final)}. Use "
+                f"'auto', a function, or one of {', '.join(map(repr, known))}."
+            )
+        self.reference = values.Reference(self._get(fitted), name)
+        self.shape, self.estimate = self.reference.shape, self.reference.estimate
+        self.by_column = self.of_final and self.shape[-1:] == (schema.kept.sum(),)
+        self.by_column &= not name.startswith(_BY_COMPONENT)
+        self.columns = slice(None) if all_columns else schema.kept
+        self.names = self.reference.names
+        if self.by_column:
+            self.estimate = self._arranged(fitted, schema.place(fitted))
+            labels = np.array(schema.names)[self.columns].tolist()
+            rows = values.indexed_names("", self.shape[:-1])
+            self.names = [label + row for row in rows for label in labels]
+            self.shape = (*self.shape[:-1], len(labels))
+
+    def _get(self, model: Estimator) -> Any:
+        return getattr(unwrap(model)[1] if self.of_final else model, self.name)
+
+    def _arranged(self, model: Estimator, placement: Placement) -> Array:
+        found = finite(values.numeric(self._get(model)))
+        is_signed = self.name not in ("feature_importances_", "var_", "scale_")
+        return placement.arrange(found, is_signed)[..., self.columns].ravel()
+
+    def read(self, refit: Refit, placement: Placement, weights: Array | None) -> Array:
+        _align_final(refit.model, self.fitted, placement, self.schema)
+        if not self.by_column:
+            return self.reference.read(self._get(refit.model))
+        return self._arranged(refit.model, placement).reshape(self.estimate.shape)
+
+
+class Function(Reader):
+    """``f(estimator)``, or ``f(estimator, X, y)`` with the resample."""
+
+    def __init__(
+        self,
+        function: Callable[..., Any],
+        whole: Refit,
+        weights: Array | None,
+        schema: Schema,
+        guard: LinearGuard | None,
+    ) -> None:
+        self.function, self.fitted, self.schema = function, whole.model, schema
+        self.n_arguments = count_arguments(function)
+        self.takes_weights = "sample_weight" in values.parameters(function)
+        self.by_position = values.mentions(function, "coef_", "feature_importances_")
+        self.by_position &= not values.mentions(function, "get_support", "get_feature_names_out")
+        self.guard = guard if values.mentions(function, "coef_") else None
+        self.reference = values.Reference(
+            self._call(whole, weights), values.function_name(function)
+        )
+        self.shape, self.names = self.reference.shape, self.reference.names
+        self.estimate = self.reference.estimate
+
+    def _call(self, refit: Refit, weights: Array | None, model: Estimator | None = None) -> Any:
+        extra = {"sample_weight": weights} if self.takes_weights and weights is not None else {}
+        arguments = (refit.model if model is None else model, refit.X, refit.y)
+        return self.function(*arguments[: self.n_arguments], **extra)
+
+    def read(self, refit: Refit, placement: Placement, weights: Array | None) -> Array:
+        _align_final(refit.model, self.fitted, placement, self.schema)
+        comparable = placement.in_place and same_classes(refit.model, self.fitted)
+        if self.guard is not None and comparable:
+            comparable = not self.guard.check(refit, placement)[0].any()
+        if self.by_position and not comparable:
+            warnings.warn(_BY_POSITION, ResamplingWarning, stacklevel=1)
+        return self.reference.read(
+            self._call(refit, weights, self._with_aligned_steps(refit.model))
+        )
+
+    def _with_aligned_steps(self, model: Estimator) -> Estimator | None:
+        """Aligning an early step spoils the later ones, so do it only if those go unused."""
+        looks = values.mentions(self.function, "components_", "cluster_centers_")
+        if not looks or values.mentions(self.function, *_USES_LATER_STEPS):
+            return None
+        model = deepcopy(model)
+        for step, reference in zip(unwrap(model)[0], unwrap(self.fitted)[0]):
+            if alignment.is_alignable(step):
+                alignment.align(step, *alignment.match(step, reference))
+        return model
+
+
+class Predictions(Reader):
+    """A response method at given rows."""
+
+    def __init__(self, responses: Responses, outputs: Schema | None = None) -> None:
+        self.responses, self.why_not_batched = responses, responses.why_not_batched
+        self.shape, self.estimate = responses.full.shape, finite(responses.full.ravel())
+        self.names = values.indexed_names(responses.method, self.shape)
+        fits = outputs is not None and self.shape[1:] == (outputs.kept.sum(),)
+        self.outputs = outputs if fits else None
+
+    def read(self, refit: Refit, placement: Placement, weights: Array | None) -> Array:
+        if self.outputs is None:
+            return self.responses.of(refit)
+        found = finite(dense(refit.model.transform(refit.cut(self.responses.X))).astype(float))
+        return self.outputs.place(refit.model).arrange(found)[:, self.outputs.kept].ravel()
+
+    def read_block(self, fits: LinearFits, resamples: Resamples, X: Array) -> Array:
+        return self.responses.many(fits, resamples, X)["values"]
+
+
+_BY_COMPONENT = ("explained_variance", "singular_values_", "weights_", "class_prior", "priors_")
+_USES_LATER_STEPS = ("predict", "predict_proba", "decision_function", "score", "coef_")
+_BY_POSITION = (
+    "The statistic function reads coefficients by position, but the resample has other columns, "
+    "classes or signs than the full fit, or cannot estimate them all. Use statistic='auto', which "
+    "matches them by name."
+)
+
+
+def count_arguments(function: Callable[..., Any]) -> int:
+    """How many of (estimator, X, y) the function wants."""
+    names, needed = list(values.parameters(function)), values.required(function)
+    if len(needed) > 3:
+        raise TypeError(
+            f"statistic must be f(estimator) or f(estimator, X, y); it needs {', '.join(needed)}."
+        )
+    if len(needed) > 1 or names[1:2] in (["X"], ["args"]):
+        return 3 if len(names) > 2 else 2
+    return 1
+
+
+def _table(final: Estimator) -> tuple[Array, Array]:
+    coef = np.atleast_2d(dense(final.coef_)).astype(float)
+    intercept = np.ravel(getattr(final, "intercept_", 0.0)).astype(float)
+    return np.broadcast_to(intercept, len(coef)), coef
+
+
+def _row_suffixes(final: Estimator, n_rows: int) -> list[str]:
+    if n_rows == 1:
+        return [""]
+    classes = getattr(final, "classes_", ())
+    if hasattr(final, "support_vectors_"):  # one row for each pair of classes
+        return [f"[{a} vs {b}]" for i, a in enumerate(classes) for b in classes[i + 1 :]]
+    return [f"[{label}]" for label in (classes if len(classes) == n_rows else range(n_rows))]
+
+
+def _align_final(model: Estimator, fitted: Estimator, placement: Placement, schema: Schema) -> None:
+    final, reference = unwrap(model)[1], unwrap(fitted)[1]
+    if not alignment.is_alignable(final) or type(final) is not type(reference):
+        return
+    if placement.in_place:
+        alignment.align(final, *alignment.match(final, reference))
+    else:
+        shared = placement.present & schema.kept
+        own, theirs = placement.sources[shared], np.flatnonzero(shared[schema.kept])
+        match = alignment.match(final, reference, own, theirs, placement.signs[shared])
+        alignment.align(final, *match)
