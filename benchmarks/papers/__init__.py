@@ -1,0 +1,1 @@
+"""The papers' experiments, rerun through the public API. See docs/papers.md."""

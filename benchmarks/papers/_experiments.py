@@ -1,0 +1,52 @@
+"""Declaring, finding and running experiments."""
+
+import importlib
+import pkgutil
+import zlib
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ._figures import Figure
+
+
+@dataclass(frozen=True)
+class Run:
+    """What an experiment is given: its random numbers, and how much work to do."""
+
+    rng: np.random.Generator
+    quick: bool
+
+    def size(self, full: int, *, quick: int) -> int:
+        """The number of trials or resamples for this run."""
+        return quick if self.quick else full
+
+    def seed(self) -> int:
+        """A fresh ``random_state``."""
+        return int(self.rng.integers(2**31))
+
+
+@dataclass(frozen=True)
+class Experiment:
+    name: str
+    title: str
+    function: Callable[[Run], Iterable[Figure]]
+
+    def run(self, *, quick: bool) -> list[Figure]:
+        # The name is the seed, so nobody picks one and no experiment depends on the others.
+        rng = np.random.default_rng(zlib.crc32(self.name.encode()))
+        return list(self.function(Run(rng, quick)))
+
+
+def experiment(name: str, title: str) -> Callable[[Callable[[Run], Iterable[Figure]]], Experiment]:
+    """Make an experiment of a function that takes a ``Run`` and yields figures."""
+    return lambda function: Experiment(name, title, function)
+
+
+def discover() -> list[Experiment]:
+    """The experiments of this folder's public modules, by file name and then as written."""
+    package = importlib.import_module(__package__)
+    names = [m.name for m in pkgutil.iter_modules(package.__path__) if not m.name.startswith("_")]
+    modules = [importlib.import_module(f"{__package__}.{name}") for name in sorted(names)]
+    return [x for module in modules for x in vars(module).values() if isinstance(x, Experiment)]
