@@ -4,7 +4,11 @@ import argparse
 import sys
 
 from ._experiments import Experiment, discover
+from ._figures import STANDARD_ERRORS
 from ._printing import comparison, tally
+
+# A few trials give rough errors, and CI must not fail by chance whenever the random numbers change.
+QUICK_STANDARD_ERRORS = 5
 
 
 def is_named(experiment: Experiment, name: str) -> bool:
@@ -29,7 +33,16 @@ def main(arguments: list[str] | None = None) -> int:
             results[experiment.name] = experiment.run(quick=options.quick)
             print(comparison(experiment, results[experiment.name]), end="\n\n", flush=True)
     print(tally(results))
-    return int(any(not f.agrees and not f.cause for figures in results.values() for f in figures))
+    limit = QUICK_STANDARD_ERRORS if options.quick else STANDARD_ERRORS
+    failed = [
+        f"{name}: {figure.label}"
+        for name, figures in results.items()
+        for figure in figures
+        if not figure.is_within(limit) and not figure.cause
+    ]
+    if failed:
+        print(f"\nBeyond {limit} standard errors, for no recorded cause:", *failed, sep="\n  ")
+    return int(bool(failed))
 
 
 if __name__ == "__main__":

@@ -36,13 +36,13 @@ class Figure:
         return -int(Decimal(self.published).as_tuple().exponent)
 
     @property
-    def tolerance(self) -> float:
-        rounding = 0.5 * 10.0**-self.decimals
-        return rounding + STANDARD_ERRORS * math.hypot(self.our_error, self.their_error)
-
-    @property
     def agrees(self) -> bool:
-        return bool(abs(self.ours - float(self.published)) <= self.tolerance * (1 + 1e-9))
+        return self.is_within(STANDARD_ERRORS)
+
+    def is_within(self, standard_errors: float) -> bool:
+        rounding = 0.5 * 10.0**-self.decimals
+        tolerance = rounding + standard_errors * math.hypot(self.our_error, self.their_error)
+        return bool(abs(self.ours - float(self.published)) <= tolerance * (1 + 1e-9))
 
     def because(self, cause: Cause | None) -> "Figure":
         """Attach the cause to print if the figure differs. It never changes the verdict."""
