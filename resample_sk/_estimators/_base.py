@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from copy import deepcopy
 from typing import Any, ClassVar
@@ -12,13 +13,14 @@ from sklearn.utils.metadata_routing import MetadataRouter, MethodMapping
 from sklearn.utils.metaestimators import available_if
 from sklearn.utils.validation import check_is_fitted
 
+from .._engine.capture import Caught, captured
 from .._engine.fitting import weighting
 from .._engine.fitting.anatomy import cross_fits, is_estimator, unwrap
 from .._engine.fitting.model import Model
 from .._engine.fitting.prefit import check_estimator
 from .._engine.inputs.data import Data
 from .._engine.loop import Options
-from .._engine.task import announce
+from .._engine.task import Note, announce
 from .._pickling import portable, stamped, unstamped
 from .._typing import Estimator
 from .._validation import check_choice
@@ -29,6 +31,13 @@ _OF_THE_FINAL_MODEL = ("coef_", "intercept_", "feature_importances_")
 
 def _follows(method: str) -> Callable[[Wrapper], bool]:
     return lambda self: hasattr(vars(self).get("estimator_", self.estimator), method)
+
+
+def _unreported(caught: Caught, notes: list[str]) -> list[Note]:
+    """The full fit's warnings, less those that the resamples raised too and a note has counted."""
+    counted = re.sub(r"\d", "", " ".join(notes))
+    fresh = {re.sub(r"\d", "", text.strip()): Note(text, kind) for kind, text in caught}
+    return [note for words, note in fresh.items() if words not in counted]
 
 
 def _delegated(method: str) -> Any:
@@ -102,11 +111,12 @@ class Wrapper(MetaEstimatorMixin, BaseEstimator):
         self._check_parameters()
         data = Data.of(X, y, groups, strata, sample_weight, params)
         try:
-            notes = self._resample(data, seed, options)
+            with captured() as caught:
+                notes = self._resample(data, seed, options)
         except BaseException:
             self._forget()
             raise
-        announce(notes)
+        announce([*_unreported(caught, notes), *notes])
         return self
 
     def _check_parameters(self) -> None:

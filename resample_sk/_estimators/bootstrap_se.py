@@ -130,8 +130,10 @@ class BootstrapSE(StatisticWrapper):
         self.result_, extras = BootstrapResult._run(problem, scheme, plan, task)
         self.engine_, self._models = task.engine, kept.models_in(extras)
         if "selected" in extras:
-            self.selection_frequency_, column = selection_of(extras, problem)
-            self.selection_names_ = problem.measure.schema.names
+            self.selection_frequency_, column = selection_of(
+                extras, problem, self.result_._replicates
+            )
+            self.selection_names_ = problem.measure.candidates.names
             self.result_._saved["selected"] = column
         return self.result_._take_notes()
 

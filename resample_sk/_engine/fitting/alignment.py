@@ -5,7 +5,19 @@ from __future__ import annotations
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
-from sklearn import cluster, cross_decomposition, decomposition, manifold, mixture
+from scipy.special import digamma
+from sklearn import (
+    cluster,
+    cross_decomposition,
+    decomposition,
+    ensemble,
+    kernel_approximation,
+    manifold,
+    mixture,
+    neighbors,
+    neural_network,
+    random_projection,
+)
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
 from ..._typing import Array, Estimator, IntArray
@@ -36,13 +48,33 @@ _UNRANKED = (
 )
 _MIXTURES = (mixture.GaussianMixture, mixture.BayesianGaussianMixture)
 _CENTRES = (
+    cluster.AffinityPropagation,
     cluster.KMeans,
     cluster.MiniBatchKMeans,
     cluster.BisectingKMeans,
     cluster.MeanShift,
     *_MIXTURES,
 )
-UNALIGNABLE = (decomposition.KernelPCA, manifold.Isomap, manifold.LocallyLinearEmbedding)
+UNALIGNABLE = (
+    cluster.Birch,
+    cluster.FeatureAgglomeration,
+    decomposition.KernelPCA,
+    ensemble.RandomTreesEmbedding,
+    kernel_approximation.Nystroem,
+    manifold.Isomap,
+    manifold.LocallyLinearEmbedding,
+    neighbors.KNeighborsTransformer,
+    neighbors.NeighborhoodComponentsAnalysis,
+    neighbors.RadiusNeighborsTransformer,
+    neural_network.BernoulliRBM,
+)
+RANDOM_MAPS = (  # their outputs are the same columns only under the same seed
+    kernel_approximation.PolynomialCountSketch,
+    kernel_approximation.RBFSampler,
+    kernel_approximation.SkewedChi2Sampler,
+    random_projection.GaussianRandomProjection,
+    random_projection.SparseRandomProjection,
+)
 
 # Attributes with one entry for each component, along the first axis or the second.
 _BY_ROW = ("components_", "cluster_centers_", "means_", "exp_dirichlet_component_")
@@ -50,13 +82,15 @@ _BY_COLUMN = (
     "mixing_", "scalings_", "x_weights_", "y_weights_", "x_loadings_", "y_loadings_",
     "x_rotations_", "y_rotations_", "x_scores_", "y_scores_",
 )  # fmt: skip
-_OF_MIXTURES = ("weights_", "mean_precision_")
+_OF_MIXTURES = ("weights_", "mean_precision_", "weight_concentration_")
 _UNLESS_TIED = ("covariances_", "precisions_", "precisions_cholesky_", "degrees_of_freedom_")
 
 
 def is_alignable(model: Estimator) -> bool:
     if isinstance(model, LinearDiscriminantAnalysis):
         return hasattr(model, "scalings_")
+    if isinstance(model, cluster.AffinityPropagation):
+        return hasattr(model, "cluster_centers_")
     return isinstance(model, _RANKED + _UNRANKED + _CENTRES)
 
 
@@ -95,12 +129,26 @@ def align(model: Estimator, partners: IntArray, signs: Array) -> None:
     by_row: tuple[str, ...] = () if isinstance(model, LinearDiscriminantAnalysis) else _BY_ROW
     if isinstance(model, _MIXTURES):
         by_row += _OF_MIXTURES + (() if model.covariance_type == "tied" else _UNLESS_TIED)
+    if isinstance(model, mixture.BayesianGaussianMixture):
+        _forget_order_of_sticks(model)
     for name in attributes.keys() & by_row:
         attributes[name] = (attributes[name].T * signs).T[order].astype(attributes[name].dtype)
     for name in attributes.keys() & _BY_COLUMN:
         attributes[name] = (attributes[name] * signs)[:, order]
     if "labels_" in attributes:
         model.labels_ = np.where(model.labels_ < 0, -1, partners[model.labels_])
+
+
+def _forget_order_of_sticks(model: Estimator) -> None:
+    """Restate a Dirichlet process, whose weights depend on their order, as a distribution."""
+    if model.weight_concentration_prior_type == "dirichlet_process":
+        a, b = model.weight_concentration_
+        passed = np.cumsum(digamma(b) - digamma(a + b))
+        log_weights = digamma(a) - digamma(a + b) + np.r_[0, passed[:-1]]
+        model.weight_concentration_prior_type = "dirichlet_distribution"
+        # For large concentrations, the expected log weight is the log of their share. A last,
+        # common factor is left over, which changes no component's responsibility.
+        model.weight_concentration_ = np.exp(np.maximum(log_weights, -600) + 650)
 
 
 def _vectors(model: Estimator) -> Array:

@@ -6,13 +6,25 @@ from collections.abc import Iterator
 from typing import Any
 
 from sklearn.compose import ColumnTransformer, TransformedTargetRegressor
-from sklearn.feature_selection import RFE
+from sklearn.ensemble import VotingClassifier, VotingRegressor
+from sklearn.feature_selection import RFE, RFECV, SelectFromModel
 from sklearn.frozen import FrozenEstimator
 from sklearn.model_selection import FixedThresholdClassifier, TunedThresholdClassifierCV
+from sklearn.multiclass import OneVsRestClassifier
+from sklearn.multioutput import MultiOutputClassifier, MultiOutputRegressor
 from sklearn.pipeline import FeatureUnion, Pipeline
 from sklearn.preprocessing import TargetEncoder
 
 from ..._typing import Estimator
+
+_PASS_ROWS_ON = (
+    FixedThresholdClassifier,
+    MultiOutputClassifier,
+    MultiOutputRegressor,
+    OneVsRestClassifier,
+    RFE,
+    SelectFromModel,
+)
 
 
 def is_estimator(value: Any) -> bool:
@@ -49,13 +61,52 @@ def members(estimator: Estimator, prefix: str = "") -> Iterator[tuple[str, Estim
         yield from members(member, f"{prefix}{name}__")
 
 
+def on_same_rows(estimator: Estimator) -> Iterator[tuple[str | None, Estimator]]:
+    """The members; and, with no prefix, what they in turn fit to all their rows, in order."""
+    for prefix, member in members(estimator):
+        yield prefix, member
+        for inner in _given_all_rows(member):
+            yield from ((None, part) for _, part in on_same_rows(inner))
+
+
+def _given_all_rows(member: Estimator) -> list[Estimator]:
+    if isinstance(member, VotingClassifier | VotingRegressor):
+        return [inner for _, inner in member.estimators]
+    if isinstance(member, TransformedTargetRegressor):
+        return [member.regressor]
+    if isinstance(member, _PASS_ROWS_ON) and not isinstance(member, RFECV):
+        return [member.estimator]
+    return [getattr(member, "final_estimator", None)]  # of a stack
+
+
 def last_step(estimator: Estimator) -> tuple[str, Estimator]:
-    """The end of a Pipeline, and the prefix that addresses its parameters."""
+    """The model that an unfitted estimator ends in, and the prefix of its fit parameters."""
     prefix = ""
-    while isinstance(estimator, Pipeline):
-        name, estimator = estimator.steps[-1]
-        prefix += f"{name}__"
-    return prefix, estimator
+    while True:
+        if isinstance(estimator, Pipeline) and (steps := _active_steps(estimator)):
+            name, estimator = steps[-1]
+            prefix += f"{name}__"
+        elif isinstance(estimator, TransformedTargetRegressor) and estimator.regressor is not None:
+            estimator = estimator.regressor
+        elif is_ours(estimator):
+            return prefix, estimator
+        elif is_search(estimator) or isinstance(estimator, FixedThresholdClassifier):
+            estimator = estimator.estimator
+        else:
+            return prefix, estimator
+
+
+def is_search(estimator: Estimator) -> bool:
+    settings = getattr(estimator, "__dict__", {})
+    return "estimator" in settings and bool(settings.keys() & {"param_grid", "param_distributions"})
+
+
+def is_ours(estimator: Estimator) -> bool:
+    return hasattr(type(estimator), "_stands_in")
+
+
+def _active_steps(pipeline: Pipeline) -> list[tuple[str, Estimator]]:
+    return [(name, step) for name, step in pipeline.steps if is_estimator(step)]
 
 
 def unwrap(fitted: Estimator) -> tuple[list[Estimator], Estimator]:
@@ -63,7 +114,7 @@ def unwrap(fitted: Estimator) -> tuple[list[Estimator], Estimator]:
     steps: list[Estimator] = []
     while True:
         if isinstance(fitted, Pipeline):
-            *front, fitted = [step for _, step in fitted.steps if is_estimator(step)]
+            *front, fitted = [step for _, step in _active_steps(fitted)]
             steps += front
         elif isinstance(fitted, RFE) and hasattr(fitted, "estimator_"):
             steps.append(fitted)
@@ -80,10 +131,21 @@ def _stood_in_for(fitted: Estimator) -> Estimator | None:
     attributes = getattr(fitted, "__dict__", {})
     if isinstance(fitted, TransformedTargetRegressor):
         return attributes.get("regressor_")
-    is_ours = hasattr(type(fitted), "_stands_in")
-    if is_ours or isinstance(fitted, FixedThresholdClassifier | TunedThresholdClassifierCV):
+    if is_ours(fitted) or isinstance(fitted, FixedThresholdClassifier | TunedThresholdClassifierCV):
         return attributes.get("estimator_")
     return attributes.get("best_estimator_")
+
+
+def tuned(fitted: Estimator) -> dict[str, Any]:
+    """What the parts of a fitted estimator chose by cross-validation, by their names."""
+    if isinstance(fitted, Pipeline):
+        return {k: v for _, step in _active_steps(fitted) for k, v in tuned(step).items()}
+    attributes = getattr(fitted, "__dict__", {})
+    chooses = "cv" in attributes or is_search(fitted)
+    names = ("best_params_", "alpha_", "C_", "l1_ratio_") if chooses else ()
+    choices = {f"{name_of(fitted)}.{n}": attributes[n] for n in names if n in attributes}
+    inner = _stood_in_for(fitted)
+    return choices if inner is None else {**choices, **tuned(inner)}
 
 
 def cross_fits(estimator: Estimator) -> bool:

@@ -19,25 +19,27 @@ from sklearn.model_selection import (
     PredefinedSplit,
     StratifiedGroupKFold,
     StratifiedKFold,
+    StratifiedShuffleSplit,
     check_cv,
 )
+from sklearn.multioutput import ClassifierChain, RegressorChain
 from sklearn.preprocessing import TargetEncoder
 from sklearn.utils.metadata_routing import get_routing_for_object
 from sklearn.utils.multiclass import type_of_target
 
 from ..._typing import Array, Estimator, IntArray
-from .anatomy import everything_in, is_estimator, members, name_of
+from .anatomy import everything_in, is_estimator, is_ours, is_search, name_of, on_same_rows
 
 Splits = list[tuple[IntArray, IntArray]]
 
 _ENCODER_TAKES_SPLITS = tuple(map(int, sklearn.__version__.split(".")[:2])) >= (1, 9)
 
 
-def splitting_members(estimator: Estimator) -> list[tuple[str, Estimator]]:
-    """The members whose inner splits can be set from outside."""
+def splitting_members(estimator: Estimator) -> list[tuple[str | None, Estimator]]:
+    """The parts whose inner splits can be set from outside. Weights reach those with a prefix."""
     return [
         (prefix, member)
-        for prefix, member in members(estimator)
+        for prefix, member in on_same_rows(estimator)
         if _has_cv(member) and (_ENCODER_TAKES_SPLITS or not isinstance(member, TargetEncoder))
     ]
 
@@ -56,6 +58,9 @@ def leaks(estimator: Estimator, n_rows: int) -> Iterator[str]:
                     f"the folds of {name}, which lies inside another meta-estimator. Tune "
                     "everything in one search, or fix the inner parameters"
                 )
+        elif is_ours(part) and is_search(part):
+            if part is not estimator:
+                yield f"the resamples of {name}. Put the whole Pipeline inside that search"
         elif settings.get("validation_fraction") is None:
             if settings.get("probability") is True:
                 yield f"the folds of {name}(probability=True). Use CalibratedClassifierCV"
@@ -95,7 +100,14 @@ def keep_together(member: Estimator, rows: IntArray, y: Any, unit_of_row: IntArr
     labels = None if y is None else np.asarray(y)[first]
     units = None if unit_of_row is None else unit_of_row[distinct]
     splits = split_units(_splitter(member, labels, len(distinct)), len(distinct), labels, units)
-    member.cv = [tuple(np.flatnonzero(np.isin(copy_of, side)) for side in pair) for pair in splits]
+    member.cv = [(_spread(train, copy_of), _spread(test, copy_of)) for train, test in splits]
+
+
+def _spread(chosen: IntArray, owner: IntArray) -> IntArray:
+    """The positions whose owner is among those chosen."""
+    is_chosen = np.zeros(len(owner), dtype=bool)
+    is_chosen[chosen] = True
+    return np.flatnonzero(is_chosen[owner])
 
 
 def split_units(splitter: Any, n: int, y: Array | None, units: IntArray | None) -> Splits:
@@ -110,14 +122,13 @@ def split_units(splitter: Any, n: int, y: Array | None, units: IntArray | None) 
         return list(StratifiedGroupKFold(splitter.n_splits, **settings).split(blank, y, units))
     _, first, unit = np.unique(units, return_index=True, return_inverse=True)
     splits = splitter.split(blank[first], None if y is None else y[first])
-    return [
-        (np.flatnonzero(np.isin(unit, train)), np.flatnonzero(np.isin(unit, test)))
-        for train, test in splits
-    ]
+    return [(_spread(train, unit), _spread(test, unit)) for train, test in splits]
 
 
 def _has_cv(estimator: Estimator) -> bool:
     cv = estimator.get_params(deep=False).get("cv", "none")
+    if isinstance(estimator, ClassifierChain | RegressorChain):  # here None means no splits
+        return cv is not None and not isinstance(cv, str)
     return not isinstance(cv, str)
 
 
@@ -134,6 +145,8 @@ def _splitter(member: Estimator, y: Array | None, n: int) -> Any:
         seed = member.random_state if isinstance(member.random_state, Integral) else 0
         splitter = KFold if kind == "continuous" else StratifiedKFold
         return splitter(member.cv, shuffle=shuffle, random_state=seed if shuffle else None)
+    if isinstance(member.cv, float):  # the share that TunedThresholdClassifierCV holds out
+        return StratifiedShuffleSplit(1, test_size=member.cv, random_state=member.random_state)
     inner = getattr(member, "estimator", None)
     classifies = is_classifier(member) or (is_estimator(inner) and is_classifier(inner))
     return check_cv(member.cv, y, classifier=classifies)

@@ -179,6 +179,10 @@ class Model:
         return "regressor" if is_regressor(self.fitted) else "other"
 
     @property
+    def is_pairwise(self) -> bool:
+        return self._refitter.pairwise
+
+    @property
     def is_poisson(self) -> bool:
         final = unwrap(self.fitted)[1]
         settings = final.get_params(deep=False)
@@ -193,7 +197,7 @@ class Model:
 
     def numeric(self, scheme: str) -> list[Array]:
         cure = "Use scheme='paired'."
-        if self.kind == "classifier" or self._refitter.pairwise:
+        if self.kind == "classifier" or self.is_pairwise:
             raise ValueError(f"The {scheme} scheme cannot make new labels or kernels. {cure}")
         try:
             X = containers.as_floats(self.data.X)

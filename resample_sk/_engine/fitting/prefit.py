@@ -22,10 +22,7 @@ def check_estimator(estimator: Estimator) -> None:
             f"estimator must be a scikit-learn estimator, such as LinearRegression(); got "
             f"{estimator!r}. For a plain function of the data, use bootstrap() or jackknife()."
         )
-    final = last_step(estimator)[1]
-    if hasattr(final, "refit") and hasattr(final, "estimator"):  # a search
-        final = last_step(final.estimator)[1]
-    if isinstance(final, FrozenEstimator):
+    if isinstance(last_step(estimator)[1], FrozenEstimator):
         raise ValueError(
             "A FrozenEstimator is never refitted, so resampling would show no variation in it. "
             "Pass the fitted model itself with prefit=True; or, to score a fixed model on a test "

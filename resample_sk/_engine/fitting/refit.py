@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from copy import deepcopy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from numbers import Integral
 from typing import Any
 
 import numpy as np
 from sklearn.base import clone
+from sklearn.feature_selection import mutual_info_classif, mutual_info_regression
 from sklearn.frozen import FrozenEstimator
 from sklearn.utils import get_tags
 from sklearn.utils.validation import has_fit_parameter
@@ -19,7 +21,7 @@ from ...schemes._resamples import Resamples
 from ..inputs import rows as containers
 from ..inputs.data import Data
 from . import inner_cv, weighting
-from .anatomy import everything_in, is_estimator, members
+from .anatomy import everything_in, is_estimator, is_ours, is_search, members, name_of
 from .tighten import tighten
 
 _COPY_FLAGS = ("copy", "copy_X", "copy_x")
@@ -49,13 +51,18 @@ class Refitter:
         self.template, self.data, self.seed = clone(estimator), data, seed
         self.pairwise = get_tags(estimator).input_tags.pairwise
         self.classes: Array | None = None
+        parts = list(everything_in(self.template))
         if tight_as is not None:
             tighten(self.template, tight_as)
-        parts = list(everything_in(self.template))
+            if all(containers.library(part) == "sklearn" for part in parts):
+                X, y = containers.widened(data.X), containers.widened(data.y)
+                self.data = replace(data, X=X, y=y)
+        _check_square(estimator, data, self.pairwise)
         self._unseeded = [part for part in parts if _is_unseeded(part)]
         self._splitting = inner_cv.splitting_members(self.template)
         self._frozen = _frozen_in(self.template)
         self._takes_groups = data.groups is not None and has_fit_parameter(estimator, "groups")
+        self._resamples_itself = is_ours(estimator) and is_search(estimator)
         for part in filter(is_estimator, parts):  # we predict from our one copy of X, many times
             for flag in _COPY_FLAGS:
                 if vars(part).get(flag) is False:
@@ -94,7 +101,7 @@ class Refitter:
             entropy = [self.seed, Stream.ESTIMATOR, 0 if number is None else number + 1]
             seeds = np.random.SeedSequence(entropy).generate_state(len(unseeded)) >> 1
             for part, seed in zip(unseeded, seeds.tolist()):
-                part.random_state = seed
+                _seed(part, seed)
         shares = {} if weights is None else {prefix: weights for prefix, _ in members(model)}
         if splitting:
             shares.update(self._guard_splits(splitting, rows, y))
@@ -102,6 +109,8 @@ class Refitter:
         params = self.data.params_for(rows)
         if self._takes_groups:
             params["groups"] = containers.take(self.data.groups, rows)
+        elif self._resamples_itself and _has_copies(rows):
+            params["groups"] = rows
         params = weighting.addressed(model, None if own is None else own[rows], params)
         if shares:
             weighting.fit_weighted(model, X, y, params, shares)
@@ -110,17 +119,17 @@ class Refitter:
         return model
 
     def _guard_splits(
-        self, splitting: list[tuple[str, Estimator]], rows: IntArray, y: Any
+        self, splitting: list[tuple[str | None, Estimator]], rows: IntArray, y: Any
     ) -> dict[str, Array]:
         """Set every inner ``cv``. Returns weights for the members that need those instead."""
         clusters, weights = self.data.layout.design.unit_of_row, {}
-        has_copies = len(np.unique(rows)) < len(rows)
+        has_copies = _has_copies(rows)
         is_whole = np.array_equal(rows, np.arange(self.data.n_rows))
         for prefix, member in splitting:
             if inner_cv.is_positional(member.cv):
                 if not is_whole:
                     inner_cv.keep_together(member, rows, y, clusters)
-            elif inner_cv.leaves_one_out(member) and clusters is None:
+            elif inner_cv.leaves_one_out(member) and clusters is None and prefix is not None:
                 if has_copies:
                     weights[prefix] = inner_cv.copies_as_weights(rows)
             elif has_copies or clusters is not None:
@@ -128,8 +137,30 @@ class Refitter:
         return weights
 
 
+def _has_copies(rows: IntArray) -> bool:
+    return bool(np.bincount(rows).max() > 1)
+
+
+def _check_square(estimator: Estimator, data: Data, pairwise: bool) -> None:
+    shape = np.shape(data.X) if pairwise else ()
+    if len(shape) == 2 and shape[0] != shape[1]:
+        raise ValueError(
+            f"{name_of(estimator)} takes a precomputed kernel or distances, so X must be a square "
+            f"matrix; got shape {shape}."
+        )
+
+
+def _seed(part: Any, seed: int) -> None:
+    if "random_state" in vars(part):
+        part.random_state = seed
+    else:
+        part.score_func = partial(part.score_func, random_state=seed)
+
+
 def _is_unseeded(part: Any) -> bool:
     """A ``RandomState`` counts as unseeded: all its copies would repeat one stream."""
+    if vars(part).get("score_func") in (mutual_info_classif, mutual_info_regression):
+        return True
     if "random_state" not in vars(part) or isinstance(part.random_state, Integral | str):
         return False
     return is_estimator(part) or getattr(part, "shuffle", True)

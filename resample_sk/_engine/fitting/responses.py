@@ -62,6 +62,8 @@ class Responses:
         whole = Refit(fitted, np.arange(0), None, None)
         self.full = respond(whole, containers.snapshot(X, "X"), method, fitted).astype(float)
         self.missing = {"values": np.full(self.full.size, np.nan)}
+        # A transformer may hand the missing values of X on, which is no failure.
+        self.passed_on = np.isnan(self.full.ravel()) & (method == "transform")
         is_linear = method in ("predict", "predict_proba", "decision_function")
         self.why_not_batched = None if is_linear else f"it does not compute {method}"
 
@@ -70,7 +72,9 @@ class Responses:
 
     def of(self, refit: Refit) -> Array:
         values = respond(refit, self.X, self.method, self.fitted)
-        return finite(values.astype(float).reshape(self.full.size))
+        values = values.astype(float).reshape(self.full.size)
+        finite(values[~self.passed_on])
+        return values
 
     def one(self, refit: Refit, resamples: Resamples, b: int) -> dict[str, Any]:
         return {"values": self.of(refit)}

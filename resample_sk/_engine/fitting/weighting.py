@@ -90,7 +90,8 @@ def _requested(
     requests = routing.fit.requests if isinstance(routing, MetadataRequest) else {}
     aliases = {name: name if alias is True else alias for name, alias in requests.items()}
     own = {name: params[alias] for name, alias in aliases.items() if alias in params}
-    others = {name: value for name, value in params.items() if name not in aliases.values()}
+    spoken_for = {*aliases.values(), *(name for name in requests if requests[name] is not None)}
+    others = {name: value for name, value in params.items() if name not in spoken_for}
     return {**others, **own} if keep_others else own
 
 

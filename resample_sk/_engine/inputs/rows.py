@@ -83,6 +83,23 @@ def as_floats(data: Any) -> Array:
     return np.asarray(np.asarray(data), dtype=float)
 
 
+def widened(data: Any) -> Any:
+    """The data, with any single-precision numbers in double precision."""
+    if is_pandas(data) and data.ndim == 2:
+        narrow = [name for name, dtype in data.dtypes.items() if _is_narrow(dtype)]
+        return data.astype(dict.fromkeys(narrow, float)) if narrow else data
+    if library(data) == "polars":
+        polars = sys.modules["polars"]
+        if isinstance(data, polars.DataFrame):
+            return data.cast({polars.Float32: polars.Float64})
+        return data.cast(polars.Float64) if data.dtype == polars.Float32 else data
+    return data.astype(float) if _is_narrow(getattr(data, "dtype", None)) else data
+
+
+def _is_narrow(dtype: Any) -> bool:
+    return str(dtype).lower() in ("float16", "float32")
+
+
 def like(data: Any, values: Array) -> Any:
     """New numbers in a container like ``data``, with its names."""
     if is_pandas(data):

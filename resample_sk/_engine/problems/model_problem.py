@@ -88,6 +88,8 @@ class ModelProblem:
         measure.missing = dict(measure.missing)
         if extras:
             measure.ask_for_selection()
+        if tight:
+            measure.watch_tuning(self.model.fitted)
         return self.model.task(measure, plan, tight)
 
     @property
@@ -105,7 +107,8 @@ class ModelProblem:
         return replace(self.task(plan, tight=True), solver=self.model.solver)
 
     def notes(self, plan: Plan) -> list[str]:
-        return [*self.model.notes, *self.measure.notes(self.model), *self.model.leak_notes(plan)]
+        of_statistic = self.measure.notes(self.model, plan.resamples(0, 1).drawn is not None)
+        return [*self.model.notes, *of_statistic, *self.model.leak_notes(plan)]
 
     def with_statistic(self, statistic: Any) -> ModelProblem:
         return ModelProblem(self.model, statistic)

@@ -19,7 +19,7 @@ _NEGLIGIBLE = 1e-7  # of a singular value, against the largest, once columns hav
 
 def is_unpenalised(model: Estimator) -> bool:
     if isinstance(model, linear_model.LogisticRegression):
-        return getattr(model, "penalty", "") is None or model.C >= 1e6
+        return getattr(model, "penalty", "") is None or getattr(model, "C", 1) >= 1e6
     if isinstance(model, LinearDiscriminantAnalysis):
         return not model.shrinkage and model.covariance_estimator is None
     if isinstance(model, linear_model.LinearRegression):

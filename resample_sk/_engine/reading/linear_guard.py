@@ -69,13 +69,13 @@ class LinearGuard:
         steps, final = unwrap(refit.model)
         unpenalised, lost = is_unpenalised(final), np.zeros(len(placement.sources), dtype=bool)
         if self._schema.selects or refit.has_new_X:
-            if not unpenalised:
-                return lost, placement.origin_moved
             features, rows = _features_of(refit.model, refit.X), np.arange(len(refit.rows))
-            intercept_lost = False
-            if features.fits_densely and not self._features.collinear.any():
-                lost[placement.present] = features.collinear[placement.sources[placement.present]]
-                intercept_lost = bool(lost.any())
+            by_rank = unpenalised and features.fits_densely and not self._features.collinear.any()
+            unknown = features.collinear if by_rank else ~features.varies
+            lost[placement.present] = unknown[placement.sources[placement.present]]
+            if not by_rank:
+                lost[self._schema.kept] &= self._features.varies
+            intercept_lost = by_rank and bool(lost.any())
         else:
             features, rows = self._features, refit.rows
             lost, intercept_lost = features.lost(self._used(rows), unpenalised)

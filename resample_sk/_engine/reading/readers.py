@@ -8,6 +8,7 @@ from copy import deepcopy
 from typing import Any
 
 import numpy as np
+from sklearn.linear_model import LogisticRegression
 
 from ..._typing import Array, Estimator
 from ...exceptions import ResamplingWarning
@@ -18,6 +19,7 @@ from ..fitting.anatomy import name_of, unwrap
 from ..fitting.refit import Refit
 from ..fitting.responses import Responses, dense, finite, same_classes
 from . import values
+from .estimability import is_unpenalised
 from .linear_guard import LinearGuard
 from .schema import Placement, Schema
 
@@ -87,9 +89,10 @@ class Coefficients(Reader):
         }
 
     def read(self, refit: Refit, placement: Placement, weights: Array | None) -> Array:
-        if not same_classes(refit.model, self.fitted):  # each class is measured against the rest
-            return np.full(len(self.estimate), np.nan)
-        intercept, coef = map(finite, _table(unwrap(refit.model)[1]))
+        final = unwrap(refit.model)[1]
+        intercept, coef = map(finite, _table(final))
+        if not same_classes(refit.model, self.fitted):
+            intercept, coef = _by_class(intercept, coef, final, unwrap(self.fitted)[1])
         coef = placement.arrange(coef)
         lost, intercept_lost = self.guard.check(refit, placement)
         coef[:, lost] = np.nan
@@ -115,13 +118,16 @@ class Attribute(Reader):
         self.reference = values.Reference(self._get(fitted), name)
         self.shape, self.estimate = self.reference.shape, self.reference.estimate
         self.by_column = self.of_final and self.shape[-1:] == (schema.kept.sum(),)
-        self.by_column &= not name.startswith(_BY_COMPONENT)
+        self.by_column &= not name.startswith(_NOT_BY_COLUMN)
+        self.is_square = name in ("covariance_", "precision_") and len(self.shape) == 2
         self.columns = slice(None) if all_columns else schema.kept
         self.names = self.reference.names
         if self.by_column:
             self.estimate = self._arranged(fitted, schema.place(fitted))
             labels = np.array(schema.names)[self.columns].tolist()
             rows = values.indexed_names("", self.shape[:-1])
+            if self.is_square:
+                rows = [f"[{label}]" for label in labels]
             self.names = [label + row for row in rows for label in labels]
             self.shape = (*self.shape[:-1], len(labels))
 
@@ -131,6 +137,8 @@ class Attribute(Reader):
     def _arranged(self, model: Estimator, placement: Placement) -> Array:
         found = finite(values.numeric(self._get(model)))
         is_signed = self.name not in ("feature_importances_", "var_", "scale_")
+        if self.is_square:
+            found = placement.arrange(found.T)[..., self.columns].T
         return placement.arrange(found, is_signed)[..., self.columns].ravel()
 
     def read(self, refit: Refit, placement: Placement, weights: Array | None) -> Array:
@@ -196,7 +204,12 @@ class Predictions(Reader):
 
     def __init__(self, responses: Responses, outputs: Schema | None = None) -> None:
         self.responses, self.why_not_batched = responses, responses.why_not_batched
-        self.shape, self.estimate = responses.full.shape, finite(responses.full.ravel())
+        self.shape, self.estimate = responses.full.shape, responses.full.ravel()
+        if not self.estimate.size or not np.isfinite(self.estimate[~responses.passed_on]).all():
+            raise ValueError(
+                f"The estimator's {responses.method} is empty or not finite for the full data. "
+                "Name a fitted attribute as the statistic, or pass f(estimator)."
+            )
         self.names = values.indexed_names(responses.method, self.shape)
         fits = outputs is not None and self.shape[1:] == (outputs.kept.sum(),)
         self.outputs = outputs if fits else None
@@ -204,14 +217,18 @@ class Predictions(Reader):
     def read(self, refit: Refit, placement: Placement, weights: Array | None) -> Array:
         if self.outputs is None:
             return self.responses.of(refit)
-        found = finite(dense(refit.model.transform(refit.cut(self.responses.X))).astype(float))
+        found = dense(refit.model.transform(refit.cut(self.responses.X))).astype(float)
+        finite(found[~np.isnan(found)] if self.responses.passed_on.any() else found)
         return self.outputs.place(refit.model).arrange(found)[:, self.outputs.kept].ravel()
 
     def read_block(self, fits: LinearFits, resamples: Resamples, X: Array) -> Array:
         return self.responses.many(fits, resamples, X)["values"]
 
 
-_BY_COMPONENT = ("explained_variance", "singular_values_", "weights_", "class_prior", "priors_")
+_NOT_BY_COLUMN = (  # even if they happen to have as many entries as there are columns
+    "explained_variance", "singular_values_", "weights_", "class", "priors_", "intercept", "n_",
+    "x_weights_", "x_loadings_", "x_rotations_", "y_", "mixing_", "scalings_", "dual_coef_",
+)  # fmt: skip
 _USES_LATER_STEPS = ("predict", "predict_proba", "decision_function", "score", "coef_")
 _BY_POSITION = (
     "The statistic function reads coefficients by position, but the resample has other columns, "
@@ -236,6 +253,23 @@ def _table(final: Estimator) -> tuple[Array, Array]:
     coef = np.atleast_2d(dense(final.coef_)).astype(float)
     intercept = np.ravel(getattr(final, "intercept_", 0.0)).astype(float)
     return np.broadcast_to(intercept, len(coef)), coef
+
+
+def _by_class(
+    intercept: Array, coef: Array, final: Estimator, reference: Estimator
+) -> tuple[Array, Array]:
+    """The table of a refit that lacks a class, in the rows of the full fit; NaN where it has none.
+
+    With two classes left, the one row is a contrast and belongs to neither. A multinomial model's
+    intercepts, and without a penalty its slopes, are measured from the mean over all its classes.
+    """
+    table = np.full((len(np.atleast_2d(dense(reference.coef_))), 1 + coef.shape[1]), np.nan)
+    is_softmax = isinstance(final, LogisticRegression)
+    rows = {suffix: j for j, suffix in enumerate(_row_suffixes(reference, len(table)))}
+    if len(coef) > 1 and not (is_softmax and is_unpenalised(final)):
+        places = [rows[suffix] for suffix in _row_suffixes(final, len(coef))]
+        table[places] = np.column_stack([intercept + (np.nan if is_softmax else 0), coef])
+    return table[:, 0], table[:, 1:]
 
 
 def _row_suffixes(final: Estimator, n_rows: int) -> list[str]:

@@ -43,7 +43,8 @@ class Schema:
         self, fitted: Estimator, names: list[str], *, outputs: bool = False, traced: bool = True
     ) -> None:
         """``names`` are those of X; or, if not ``traced``, of the final model's inputs."""
-        self._tracer, self._outputs, self._traced = Tracer(), outputs, traced
+        self._tracer = Tracer(reads_codes=outputs or not _has_importances(unwrap(fitted)[1]))
+        self._outputs, self._traced = outputs, traced
         self._inputs = [Column(name) for name in names]
         self.columns = self._trace(fitted)
         self._tracer.learning = False
@@ -81,6 +82,10 @@ class Schema:
         if not self._traced or all(map(keeps_columns, steps)):
             return self._inputs
         return self._tracer.chain(steps, self._inputs, final)
+
+
+def _has_importances(final: Estimator) -> bool:
+    return not hasattr(final, "coef_") and hasattr(final, "feature_importances_")
 
 
 def _keys(columns: list[Column]) -> list[tuple[str, int]]:

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import warnings
+from numbers import Integral
 from typing import Any
 
 import numpy as np
 
-from ..._typing import Array, Estimator
+from ..._typing import Array, BoolArray, Estimator
+from ...exceptions import ResamplingWarning
 from ...schemes._resamples import Resamples
 from ..batched import LinearFits
 from ..fitting import alignment
-from ..fitting.anatomy import name_of, unwrap
+from ..fitting.anatomy import everything_in, name_of, tuned, unwrap
 from ..fitting.model import Model
 from ..fitting.refit import Refit
 from ..fitting.responses import Responses, dense
@@ -18,7 +21,7 @@ from ..inputs import rows as containers
 from ..task import Arrays
 from . import readers
 from .linear_guard import LinearGuard
-from .schema import Schema
+from .schema import Placement, Schema
 
 
 def check_statistic(statistic: Any) -> None:
@@ -41,13 +44,21 @@ class Statistic:
         is_linear = hasattr(final, "coef_")
         self.guard = LinearGuard(model.fitted, model.data, self.schema) if is_linear else None
         self.reader = self._reader(model, final)
+        self.candidates = self.schema
+        if hasattr(final, "get_support"):  # the final step is itself the selector
+            self.candidates = Schema(model.fitted, _names(model.data.X), outputs=True)
+        self.choices: dict[str, Any] = {}
         self.why_not_batched = self.reader.why_not_batched
         self.missing: dict[str, Any] = {"values": np.full(len(self.reader.estimate), np.nan)}
 
     def ask_for_selection(self) -> None:
-        if self.schema.selects or self.guard is not None:
-            self.missing["selected"] = np.zeros(len(self.schema.names), dtype=bool)
+        if self.candidates.selects or self.guard is not None:
+            self.missing["selected"] = np.zeros(len(self.candidates.names), dtype=bool)
             self.missing["succeeded"] = False
+
+    def watch_tuning(self, fitted: Estimator) -> None:
+        """Warn of refits that tune themselves otherwise: their differences are then jumps."""
+        self.choices = tuned(fitted)
 
     def key(self) -> Any:
         return self.statistic, list(self.missing)
@@ -57,14 +68,20 @@ class Statistic:
         found = self.reader.read(refit, placement, self._weights(refit, resamples, b))
         outputs: dict[str, Any] = {"values": found}
         if "selected" in self.missing:
-            selected, final = placement.present, unwrap(refit.model)[1]
-            if hasattr(final, "coef_"):
-                sizes = np.abs(np.atleast_2d(dense(final.coef_))).max(axis=0).astype(float)
-                selected = placement.arrange(sizes, signed=False) > 0
-            outputs.update(selected=selected, succeeded=True)
+            outputs.update(selected=self._selected(refit.model, placement), succeeded=True)
+        if self.choices:
+            _warn_of_other_choices(tuned(refit.model), self.choices)
         if "models" in self.missing:
             outputs["models"] = Kept(refit.model)
         return outputs
+
+    def _selected(self, model: Estimator, placement: Placement) -> BoolArray:
+        if self.candidates is not self.schema:
+            return self.candidates.place(model).present
+        if not hasattr(final := unwrap(model)[1], "coef_"):
+            return placement.present
+        sizes = np.abs(np.atleast_2d(dense(final.coef_))).max(axis=0).astype(float)
+        return placement.arrange(sizes, signed=False) > 0
 
     def many(self, fits: LinearFits, resamples: Resamples, X: Array) -> Arrays:
         outputs: dict[str, Any] = {"values": self.reader.read_block(fits, resamples, X)}
@@ -72,24 +89,43 @@ class Statistic:
             outputs.update(selected=fits.coef.any(axis=1), succeeded=np.ones(len(resamples), bool))
         return outputs
 
-    def notes(self, model: Model) -> list[str]:
+    def notes(self, model: Model, rows_move: bool) -> list[str]:
         """What is doubtful about the statistic itself."""
-        notes = []
-        if not isinstance(self.reader, readers.Predictions | readers.Function):
-            notes += [
-                f"The columns of one resample may not be those of another: {doubt}. Standard "
-                "errors by column hold only if they are. Name the step's outputs, or take "
-                "predictions as the statistic."
-                for doubt in self.schema.doubts
-            ]
-        if isinstance(final := unwrap(model.fitted)[1], alignment.UNALIGNABLE):
+        notes = [
+            f"The columns of one resample may not be those of another: {doubt}. Standard errors "
+            "by column hold only if they are. Use a statistic that does not depend on which "
+            "column is which, such as predictions or a score."
+            for doubt in self._doubts(model)
+        ]
+        if rows_move and isinstance(self.reader, readers.Attribute) and self._is_by_row(model):
             notes.append(
-                f"The components of {name_of(final)} have arbitrary signs that cannot be aligned "
-                "between resamples. Use a statistic that does not depend on their signs."
+                f"{self.statistic} has an entry for each training row, and each resample has "
+                "other rows in those places, so its standard errors mean nothing. Use a function "
+                "that predicts at fixed rows, such as lambda model: model.predict(X)."
             )
         if self.guard is not None and not isinstance(self.reader, readers.Predictions):
             notes += self.guard.notes(model.is_well_posed)
         return notes
+
+    def _doubts(self, model: Model) -> list[str]:
+        if isinstance(self.reader, readers.Predictions):
+            if self.reader.outputs is None:
+                return []
+            doubts = self.reader.outputs.doubts
+        elif isinstance(self.reader, readers.Function) and not self.reader.by_position:
+            return []
+        else:
+            doubts = self.schema.doubts
+        return doubts + [
+            f"{name_of(part)} draws new ones for each refit unless it is given a random_state"
+            for part in everything_in(model.estimator)
+            if isinstance(part, alignment.RANDOM_MAPS)
+            and not isinstance(part.random_state, Integral)
+        ]
+
+    def _is_by_row(self, model: Model) -> bool:
+        by_column = getattr(self.reader, "by_column", False) and not model.is_pairwise
+        return model.data.n_rows in self.reader.shape and not by_column
 
     def _weights(self, refit: Refit, resamples: Resamples, b: int) -> Array | None:
         if not getattr(self.reader, "takes_weights", False):
@@ -124,6 +160,23 @@ class Kept:
 
     def __init__(self, model: Estimator) -> None:
         self.model = model
+
+
+def _warn_of_other_choices(found: dict[str, Any], expected: dict[str, Any]) -> None:
+    for name, choice in expected.items():
+        other = found.get(name)
+        if isinstance(choice, dict) or choice is None or other is None:
+            is_same = repr(other) == repr(choice)
+        else:  # a grid that is made from the data drifts a little; its steps are 7% or more
+            is_same = np.allclose(other, choice, rtol=0.035, atol=0)
+        if not is_same:
+            warnings.warn(
+                f"{name} differs from the full fit's. The jackknife needs a smooth statistic, and "
+                "multiplies such jumps by n - 1, so its standard error and bias can be far off. "
+                "Use the bootstrap (BootstrapSE), or fix the tuned parameter.",
+                ResamplingWarning,
+                stacklevel=1,
+            )
 
 
 def _names(X: Any) -> list[str]:

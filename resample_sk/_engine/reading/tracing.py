@@ -48,6 +48,8 @@ class Tracer:
     doubts: list[str] = field(default_factory=list)
     selects: bool = False
     learning: bool = True
+    reads_codes: bool = True
+    """Whether the statistic depends on which number an ordinal encoder gives each level."""
 
     def chain(
         self,
@@ -82,7 +84,9 @@ class Tracer:
         if alignment.is_alignable(step):
             return self._components(step, inputs, names, path)
         if isinstance(step, alignment.UNALIGNABLE):
-            self._doubt(f"the outputs of {name_of(step)} have arbitrary signs")
+            self._doubt(f"the outputs of {name_of(step)} come in an arbitrary order or sign")
+        if isinstance(step, OrdinalEncoder) and not self.reads_codes:
+            return columns
         marked = [c for c in inputs if c.meaning or c.sign < 0]
         anonymous = any(c.anonymous for c in inputs)
         return [
