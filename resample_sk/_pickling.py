@@ -13,6 +13,7 @@ from joblib import wrap_non_picklable_objects
 FORMAT_VERSION = 1
 
 _T = TypeVar("_T", bound=type)
+_MARKED = (type(wrap_non_picklable_objects(len)), type(wrap_non_picklable_objects(None)))
 
 
 def public(module: str) -> Callable[[_T], _T]:
@@ -31,7 +32,7 @@ def stamped(state: dict[str, Any]) -> dict[str, Any]:
 
 def unstamped(state: dict[str, Any]) -> dict[str, Any]:
     """The state without its version, which must be one that this release can read."""
-    state = dict(state)
+    state = {name: unwrapped(value) for name, value in state.items()}
     version = state.pop("format_version")
     if version > FORMAT_VERSION:
         raise ValueError(
@@ -49,3 +50,8 @@ def portable(value: Any) -> Any:
     ):
         return wrap_non_picklable_objects(value, keep_wrapper=False)
     return value
+
+
+def unwrapped(value: Any) -> Any:
+    """Take off the mark of ``portable``, as loading does and ``copy.copy`` does not."""
+    return value._obj if type(value) in _MARKED and hasattr(value, "_obj") else value

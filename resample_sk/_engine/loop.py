@@ -2,59 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import closing
-from dataclasses import dataclass, replace
-from numbers import Integral
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from joblib import Parallel, delayed, effective_n_jobs
-from sklearn.utils import check_random_state
 
-from .._validation import check_choice, check_count, check_storage
+from .._validation import check_storage
 from ..schemes._plan import Plan
 from .capture import captured
+from .job import Job
+from .options import Options
+from .saving.code import Opaque
+from .saving.fingerprint import Unseeded, fingerprint
+from .saving.store import Store
 from .task import Arrays, Batch, Task, Trouble
+from .workers import Finished, count_workers, evaluate
 
-_CHUNK_CELLS = 2**22
-_WAVE_CELLS = 2**25
-
-
-@dataclass(frozen=True)
-class Options:
-    """The arguments that every wrapper and function shares, which say how to run."""
-
-    on_failure: str = "warn"
-    engine: str = "auto"
-    memory: Any = None
-    n_jobs: int | None = None
-    verbose: int = 0
-    may_fail: float = 0.5
-    """The share of resamples that may fail before the run is an error."""
-
-    def __post_init__(self) -> None:
-        check_choice("on_failure", self.on_failure, ["warn", "raise"])
-        check_choice("engine", self.engine, ["auto", "batched", "refit"])
-        check_count("verbose", int(self.verbose) if self.verbose in (0, 1) else self.verbose, 0)
-        if self.n_jobs is not None and (not isinstance(self.n_jobs, Integral) or self.n_jobs == 0):
-            raise ValueError(f"n_jobs must be None, -1 or a number of jobs; got {self.n_jobs!r}.")
-
-    def tolerant(self) -> Options:
-        """For a run whose caller deals with however many failures there are."""
-        return replace(self, on_failure="warn", may_fail=1.0)
-
-    def seeded(self, random_state: Any) -> tuple[Options, int]:
-        """The options to run with, and the one number from which all randomness follows."""
-        return self, _seed_from(random_state)
-
-
-def _seed_from(random_state: Any) -> int:
-    if isinstance(random_state, Integral):
-        return check_count("random_state", random_state, 0)
-    if isinstance(random_state, np.random.Generator):
-        return int(random_state.integers(2**63))
-    return int(check_random_state(random_state).randint(2**63, dtype=np.int64))
+__all__ = ["Options", "collect", "run"]
 
 
 def run(
@@ -66,11 +32,14 @@ def run(
 ) -> Trouble:
     """Evaluate the task on every resample, handing the outputs to ``consume`` in order."""
     trouble, total = Trouble(), plan.n_resamples
+    job = Job(task, plan, strict=options.on_failure == "raise")
+    store = _open_store(job, options)
+    job = replace(job, is_saved=store is not None)
     # Holding a capture for the whole run keeps threads from restoring each other's filters.
     with (
         captured(),
         closing(_progress(options, total, label)) as bar,
-        closing(_batches(task, plan, options)) as batches,
+        closing(_batches(job, store, count_workers(options.n_jobs))) as batches,
     ):
         for chunk, batch in batches:
             trouble.add(batch.trouble)
@@ -82,6 +51,11 @@ def run(
                 )
             consume(chunk, batch.arrays)
             bar.update(chunk.stop - chunk.start)
+    if store and store.problem:
+        options.say_once(
+            f"Some finished work could not be saved in memory={options.memory!r}, so a rerun will "
+            f"repeat it. The results are not affected. The error was {store.problem}"
+        )
     return trouble
 
 
@@ -102,42 +76,58 @@ def collect(
     return kept, run(task, plan, options, keep, label)
 
 
-def _batches(task: Task, plan: Plan, options: Options) -> Any:
-    chunks = _chunks(task, plan, effective_n_jobs(options.n_jobs))
-    strict = options.on_failure == "raise"
-    if len(chunks) == 1 or effective_n_jobs(options.n_jobs) == 1:
-        yield from ((chunk, _evaluate(task, plan, chunk, strict)) for chunk in chunks)
-        return
-    # Whole blocks run in BLAS, outside the GIL, and take less time than starting a process.
-    prefer = None if task.block_size(plan.sparse) is None else "threads"
+def _open_store(job: Job, options: Options) -> Store | None:
+    """If nothing can be saved, say so now, while the user can still stop the run."""
+    if options.memory is None:
+        return None
     try:
-        parallel = Parallel(options.n_jobs, prefer=prefer, batch_size=1, return_as="generator")
-    except ValueError:  # a backend that can only return lists
-        parallel = Parallel(options.n_jobs, prefer=prefer, batch_size=1)
-    with parallel:
-        for wave in _waves(chunks, task.width, effective_n_jobs(options.n_jobs)):
-            calls = (delayed(_evaluate)(task, plan, chunk, strict) for chunk in wave)
-            yield from zip(wave, parallel(calls), strict=True)
+        if options.passing_seed is not None and not getattr(job.plan, "fixed", False):
+            raise Unseeded
+        return Store(options.memory, fingerprint(job.key(), options.passing_seed), job.plan)
+    except Unseeded:
+        reason = "it is random, and random_state is not fixed. Set random_state to an integer."
+    except Opaque as part:
+        reason = (
+            f"it depends on {part}, and there would be no telling whether that had changed. Keep "
+            "it out of the estimator and of the functions that you pass, or leave out memory."
+        )
+    except OSError as error:
+        reason = f"the folder cannot be written ({error}). Choose another."
+    options.say_once(f"memory= saves nothing, and this run cannot resume: {reason}")
+    return None
 
 
-def _evaluate(task: Task, plan: Plan, chunk: slice, strict: bool) -> Batch:
-    return task(plan.resamples(chunk.start, chunk.stop), strict)
+def _batches(job: Job, store: Store | None, n_workers: int) -> Finished:
+    """Every chunk in order. One that finishes early is saved at once, and then waits its turn."""
+    size, total = job.chunk_size(n_workers), job.plan.n_resamples
+    saved = _reusable(job, store, size) if store else []
+    gaps = zip([0, *(chunk.stop for chunk in saved)], [*(chunk.start for chunk in saved), total])
+    new = [slice(b, min(b + size, end)) for first, end in gaps for b in range(first, end, size)]
+    early: dict[int, Batch] = {}
+    is_new = {chunk.start for chunk in new}
+    with closing(evaluate(job, new, n_workers)) as finished:
+        for chunk in sorted([*saved, *new], key=lambda chunk: chunk.start):
+            if store and chunk.start not in is_new:
+                early[chunk.start] = store.load(chunk) or job(chunk)
+            while chunk.start not in early:
+                done, early[done.start] = next(finished)
+                if store:
+                    store.save(done, early[done.start])
+            yield chunk, early.pop(chunk.start)
+        next(finished, None)  # ending it early would shut the workers down
 
 
-def _chunks(task: Task, plan: Plan, n_workers: int) -> list[slice]:
-    """Whole blocks never depend on the number of workers, so neither does their rounding."""
-    total, size = plan.n_resamples, task.block_size(plan.sparse)
-    if size is None:
-        in_memory = _CHUNK_CELLS // max(task.width, plan.design.n_rows)
-        size = min(total // max(50, 8 * n_workers), in_memory)
-    size = max(1, min(size, _CHUNK_CELLS // max(task.width, 1)))
-    return [slice(start, min(start + size, total)) for start in range(0, total, size)]
-
-
-def _waves(chunks: list[slice], width: int, n_workers: int) -> Iterator[list[slice]]:
-    """Workers never wait for their outputs to be read, so give them a bounded amount at a time."""
-    size = max(2 * n_workers, _WAVE_CELLS // max(width * (chunks[0].stop - chunks[0].start), 1))
-    return (chunks[start : start + size] for start in range(0, len(chunks), size))
+def _reusable(job: Job, store: Store, size: int) -> list[slice]:
+    """Saved chunks that are sound and do not overlap. To raise a failure, it must be rerun."""
+    chosen: list[slice] = []
+    for chunk in store.chunks():
+        end = min(chunk.start + size, job.plan.n_resamples)
+        fits = not job.has_set_blocks or (chunk.start % size == 0 and chunk.stop == end)
+        if fits and (not chosen or chosen[-1].stop <= chunk.start):
+            batch = store.load(chunk)
+            if batch and not (job.strict and batch.trouble.n_failed):
+                chosen.append(chunk)
+    return chosen
 
 
 class _NoBar:

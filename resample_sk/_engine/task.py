@@ -62,8 +62,11 @@ class Trouble:
 
 @dataclass
 class Batch:
+    """The outputs of some resamples. If it is to be saved, ``source`` is their fingerprint."""
+
     arrays: Arrays
     trouble: Trouble = field(default_factory=Trouble)
+    source: str = ""
 
 
 class Task(Protocol):
@@ -81,7 +84,7 @@ class Task(Protocol):
         """How many resamples it computes in one go; None if it takes them one by one."""
 
     def key(self) -> Any:
-        """All that decides its answers, for saved work."""
+        """All that decides its answers, besides the resamples themselves, for saved work."""
 
     def __call__(self, resamples: Resamples, strict: bool) -> Batch:
         """A failure raises if ``strict``, and otherwise gives NaN and is counted."""

@@ -1,0 +1,69 @@
+"""Running chunks on the dask cluster that joblib has been pointed at.
+
+They go straight to its client. joblib's own dispatch would send the data with every task, and waits
+for ever on a task that dask has given up.
+"""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Iterator
+from typing import Any
+
+from distributed import as_completed
+from joblib import parallel_config
+
+from .job import Job
+from .task import Batch
+
+_MAX_SENDINGS = 4
+
+
+def on_cluster(
+    backend: Any, job: Job, chunks: list[slice], window: int
+) -> Iterator[tuple[slice, Batch]]:
+    """If the last worker that holds the data is lost, it is sent again."""
+    left = {chunk.start: chunk for chunk in chunks}
+    with backend.retrieval_context():
+        for _ in range(_MAX_SENDINGS):
+            for chunk, batch in _attempt(backend, job, deque(left.values()), window):
+                del left[chunk.start]
+                yield chunk, batch
+            if not left:
+                return
+    raise RuntimeError(
+        f"The dask cluster lost the data, or cancelled the run, {_MAX_SENDINGS} times. Its workers "
+        "may be short of memory: see their logs. With memory=, the same call carries on from here."
+    )
+
+
+def _attempt(
+    backend: Any, job: Job, waiting: deque[slice], window: int
+) -> Iterator[tuple[slice, Batch]]:
+    """Stay within ``window`` chunks of the earliest unfinished one, which the caller waits for."""
+    client, reach = backend.client, window * max(chunk.stop - chunk.start for chunk in waiting)
+    [shared] = client.scatter([job], broadcast=True, hash=False)
+    running: dict[Any, slice] = {}
+    finishing = as_completed(loop=client.loop)
+    try:
+        while waiting or running:
+            limit = next(iter(running.values() or waiting)).start + reach
+            while waiting and waiting[0].start < limit:
+                chunk = waiting.popleft()
+                arguments = shared, chunk.start, chunk.stop
+                future = client.submit(resample, *arguments, pure=False, **backend.submit_kwargs)
+                running[future] = chunk
+                finishing.add(future)
+            future = next(finishing)
+            if future.cancelled():
+                return
+            batch = future.result()
+            yield running.pop(future), batch
+    finally:
+        client.cancel([*running, shared])
+
+
+def resample(job: Job, start: int, stop: int) -> Batch:
+    """A worker cannot start processes, so an estimator's own ``n_jobs`` means threads."""
+    with parallel_config(backend="threading"):
+        return job(slice(start, stop))
