@@ -1,6 +1,6 @@
 """How far to trust a scikit-learn model, by Efron's resampling methods."""
 
-from . import datasets, exceptions, schemes
+from . import datasets, exceptions, plots, schemes
 from ._estimators.bootstrap_excess_error import BootstrapExcessError
 from ._estimators.bootstrap_se import BootstrapSE
 from ._estimators.bootstrap_search_cv import BootstrapSearchCV
@@ -13,6 +13,7 @@ from ._functions.bootstrap_split import BootstrapSplit
 from ._functions.delta import delta_method
 from ._functions.median import MedianBootstrap, MedianInterval, median_bootstrap, median_interval
 from ._functions.resampling import bootstrap, infinitesimal_jackknife, jackknife
+from ._results.after import AfterBootstrapResult
 from ._results.base import ConfidenceInterval
 from ._results.bootstrap import BootstrapResult
 from ._results.error import CalibrationCurve, ClassError, CorrectedScore
@@ -22,6 +23,7 @@ from ._results.linear import InfluenceResult
 __version__ = "0.1.0"
 
 __all__ = [
+    "AfterBootstrapResult",
     "BootstrapExcessError",
     "BootstrapResult",
     "BootstrapSE",
@@ -48,5 +50,6 @@ __all__ = [
     "jackknife",
     "median_bootstrap",
     "median_interval",
+    "plots",
     "schemes",
 ]

@@ -17,10 +17,15 @@ from .._validation import check_choice
 from ..schemes._base import Scheme
 from ..schemes._plan import BootstrapPlan
 from . import advice, remarks
+from .after import AfterBootstrapResult
 from .base import ALTERNATIVES, ConfidenceInterval, ResampledResult, levels_of
+from .delta_after import better_bias, delta_after
+from .jackknife_after import jackknife_after
 from .limits import TITLES, Limits
+from .question import Question
 from .run import Run, fingerprint
 from .table import Summary
+from .unit_weights import check_ordinary
 
 
 @public("resample_sk")
@@ -140,6 +145,70 @@ class BootstrapResult(ResampledResult):
         limits = self._limits(method, **options)
         announce(limits.notes)
         return self._shaped(intervals.p_value(limits.limit, nulls, alternative, limits.resolution))
+
+    def jackknife_after_bootstrap(
+        self, of: Any = "se", *, studentize: Any = False, smooth: bool = False
+    ) -> AfterBootstrapResult:
+        """The standard error of a bootstrap statistic, and each row's influence on it.
+
+        The resamples that lack a row are a bootstrap of the data without it, so none are drawn
+        anew (Efron 1992, section 3); parametric ones are reweighted instead (remark 1). Clusters
+        are left out whole. Unsmoothed, it needs of the order of n^2 resamples, and warns if it has
+        too few.
+
+        Parameters
+        ----------
+        of : str, float, list of float or callable, default="se"
+            ``"se"``; ``"bias"``; the ``"length"`` or ``"shape"`` (log of the upper arm over the
+            lower) of the 90% percentile interval; a quantile level, or a list of them; or a
+            function that takes an array like ``replicates`` and returns a number or an array.
+        studentize : bool, "jackknife", "bootstrap" or callable, default=False
+            Ask about the bootstrap-t, ``(replicate - estimate) / se``, with each resample's
+            standard error found as by ``se`` in ``confidence_interval``. True is ``"jackknife"``.
+        smooth : bool, default=False
+            Fit the influence values by a quadratic in each row's influence on the estimate
+            (remark 11). That removes most internal error, and any influence of another form. Like
+            ``"bias"`` and ``studentize``, it evaluates the statistic once without each row.
+
+        Returns
+        -------
+        AfterBootstrapResult
+        """
+        check_choice("smooth", smooth, [False, True])
+        question = Question(self._ordinary("jackknife_after_bootstrap", True), of, studentize)
+        return jackknife_after(question, smooth)._announced()
+
+    def delta_after_bootstrap(self, of: Any = "se") -> AfterBootstrapResult:
+        """As ``jackknife_after_bootstrap``, from derivatives in the rows' weights.
+
+        For the bias it has far less internal error (Efron 1992, section 5). It regresses on the
+        resamples' counts (eq. 5.19) given at most 2,000 rows and three resamples for each, and
+        otherwise takes covariances with them (eq. 5.18).
+
+        Parameters
+        ----------
+        of : str, float, list of float or callable, default="se"
+            As for ``jackknife_after_bootstrap``. ``"bias"`` needs a smooth statistic that takes
+            weights, or that is the same when every row is repeated.
+
+        Returns
+        -------
+        AfterBootstrapResult
+        """
+        return delta_after(Question(self._ordinary("delta_after_bootstrap"), of))._announced()
+
+    def better_bias(self) -> Any:
+        """An estimate of the same bias as ``bias``, with far less Monte Carlo error.
+
+        It measures the mean replicate from the statistic at the resamples' mean weights (Efron
+        1992, remark 10). A statistic that takes no weights is moved there along its jackknife
+        influence. It must be smooth.
+        """
+        return self._shaped(better_bias(self._ordinary("better_bias")))
+
+    def _ordinary(self, what: str, or_parametric: bool = False) -> Run:
+        check_ordinary(self._plan, self._saved["scheme"], what, or_parametric)
+        return self._run_again
 
     def summary(
         self, confidence_level: float = 0.95, method: str = "auto", **options: Any

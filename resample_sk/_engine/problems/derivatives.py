@@ -20,6 +20,7 @@ from .problem import Problem, evaluate_whole
 
 # A step's half must give nearly the same slope; across a jump it gives twice the slope, or none.
 _MAX_DISAGREEMENT = 0.2
+_COPIES = 8
 
 
 @dataclass
@@ -46,10 +47,10 @@ class _Reweighter:
         self.trouble, self.count = Trouble(), 0
         self._notes = [*design_notes(self.design), *problem.notes(plan)]
 
-    def _each(self, weight: float) -> Plan:
-        units = np.arange(self.design.n_units)[:, None]
-        resamples = Resamples(self.design, len(units), changed=units, changed_to=weight)
-        return listed(resamples, ("reweighted", weight))
+    def _each(self, weight: float, base: float = 1.0, count: int | None = None) -> Plan:
+        units = np.arange(count or self.design.n_units)[:, None]
+        resamples = Resamples(self.design, len(units), changed=units, changed_to=weight, base=base)
+        return listed(resamples, ("reweighted", weight, base, count))
 
     def changes(self, plan: Plan) -> Array:
         arrays, trouble = collect(self.task, plan, self.problem.options, "reweightings")
@@ -57,8 +58,9 @@ class _Reweighter:
         self.count += plan.n_resamples
         return arrays["values"] - self.estimate
 
-    def of_units(self, weight: float) -> Array:
-        return self.changes(self._each(weight))
+    def of_units(self, weight: float, base: float = 1.0, count: int | None = None) -> Array:
+        """Each of the first ``count`` units has this weight in turn, and the others ``base``."""
+        return self.changes(self._each(weight, base, count))
 
     def of_strata(self, weight: float) -> Array:
         strata = self.design.strata
@@ -73,7 +75,7 @@ class _Reweighter:
 
 
 def infinitesimal(problem: Problem) -> Linearisation:
-    exact = isinstance(problem, ModelProblem) and problem.is_batchable
+    exact = _is_batchable(problem)
     if not exact:
         require_weights(problem, "The infinitesimal jackknife")
     _refuse_rough(problem.why_rough())
@@ -92,6 +94,28 @@ def infinitesimal(problem: Problem) -> Linearisation:
     linearisation = reweighter.result(slopes, bias)
     linearisation.notes += notes
     return linearisation
+
+
+def gradient(problem: Problem) -> Array:
+    """Each unit's slope. A statistic that takes no weights gets copies of its rows instead."""
+    reason = problem.why_rough()
+    if not reason and (_is_batchable(problem) or not problem.why_no_weights()):
+        return infinitesimal(problem).slopes
+    if not reason:
+        reweighter = _Reweighter(problem)
+        base = reweighter.of_units(_COPIES, _COPIES, count=1)
+        if np.all(np.abs(base) <= 1e-7 * np.abs(reweighter.estimate) + 1e-12):
+            changes = [reweighter.of_units(_COPIES + 2 * s, _COPIES) - base for s in STENCIL]
+            return derivatives(changes, 2 / _COPIES)[0]
+        reason = "this one takes no weights, and changes when every row is repeated"
+    raise ValueError(
+        f"The delta method needs the statistic's derivative in the rows' weights, but {reason}. "
+        "Use jackknife_after_bootstrap('bias')."
+    )
+
+
+def _is_batchable(problem: Problem) -> bool:
+    return isinstance(problem, ModelProblem) and problem.is_batchable
 
 
 def positive(problem: Problem) -> Linearisation:
