@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from sklearn.utils import Tags
+from sklearn.utils import Tags, get_tags
 from sklearn.utils.validation import check_is_fitted
 
 from .._engine.error.interval import error_limits
@@ -20,6 +20,8 @@ from .._results.error import class_errors, corrected_scores, error_table
 from .._results.table import Summary
 from .._validation import check_choice, check_count, check_level
 from ._base import Wrapper
+
+_UNSUPERVISED = ("clusterer", "density_estimator", "DensityEstimator")
 
 
 class JudgingWrapper(Wrapper):
@@ -38,6 +40,11 @@ class JudgingWrapper(Wrapper):
             raise TypeError(
                 f"{type(self).__name__} judges predictions, and this {name_of(estimator)} has no "
                 "predict. Put it in a Pipeline that ends in a classifier or regressor."
+            )
+        if get_tags(estimator).estimator_type in _UNSUPERVISED:
+            raise TypeError(
+                f"{name_of(estimator)} numbers its clusters anew in every fit, so its predictions "
+                f"cannot be compared with y. Give {type(self).__name__} a classifier or regressor."
             )
 
     def summary(self) -> Summary:
@@ -95,8 +102,9 @@ class ErrorWrapper(JudgingWrapper):
         confidence_level : float, default=0.95
         method : {"nested", "naive"}, default="nested"
             "nested" is nested 10-fold cross-validation (Bates, Hastie and Tibshirani 2023), over
-            random folds that keep clusters whole. It makes its own refits, so it is not centred
-            on ``error_``. "naive" is ``error_`` plus and minus a multiple of ``error_se_``. It
+            random folds that keep clusters whole and ignore strata. It makes its own refits, so
+            it is not centred on ``error_``.
+            "naive" is ``error_`` plus and minus a multiple of ``error_se_``. It
             costs nothing, and covers the true error less often than it claims.
         n_repeats : int, default=25
             How many times "nested" divides the rows. Each time takes 55 refits.

@@ -34,9 +34,9 @@ class BootstrapExcessError(ErrorWrapper):
         same refits. They are corrected by ``method``; the two of calibration, by "optimism".
     method : {".632+", ".632", "optimism", "leave_one_out", "average"}, default=".632+"
         "optimism" adds the mean excess error of the refits to the apparent error (Efron 1980, eq.
-        7.18). "leave_one_out" averages each row's out-of-bag losses, and "average" pools them
-        (Efron and Gong 1983, BootAve). ".632" and ".632+" weigh "leave_one_out" against the
-        apparent error (Efron and Tibshirani 1997).
+        7.18). "leave_one_out" averages each row's out-of-bag losses. ".632" and ".632+" weigh that
+        against the apparent error (Efron and Tibshirani 1997). "average" lies halfway between
+        "optimism" and the mean of all the out-of-bag losses (Efron and Gong 1983, BootAve).
     scheme : str or scheme, default="paired"
         "paired", "stratified", "balanced", ``Given``, a scheme of your own, or "randomized" (Efron
         and Gong 1983, BootRand), which is an estimate of optimism and so overrides ".632+".
@@ -139,7 +139,7 @@ class BootstrapExcessError(ErrorWrapper):
         self.replicates_ = run.sums.kept["excess"][:, 0, 0].copy()
         self.excess_sd_ = float(np.nanstd(self.replicates_, ddof=1))
         self.no_information_error_ = float(run.no_information[0, 0])
-        self._memorises_ = run.flatters("optimism")
+        self._memorises_ = run.memorises
         report = run.report(float(standard_errors([run])[0]))
         if others := [f"{name} {run.error(name):.4g}" for name in names if name != method]:
             report.remarks.append(f"By the other methods: {', '.join(others)}.")

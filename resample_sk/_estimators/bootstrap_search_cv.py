@@ -42,9 +42,9 @@ class BootstrapSearchCV(JudgingWrapper):
         same refits. They are reported; the loss alone chooses.
     method : {".632+", ".632", "optimism", "leave_one_out", "average"}, default=".632+"
         "optimism" adds the mean excess error of the refits to the apparent error (Efron 1980, eq.
-        7.18). "leave_one_out" averages each row's out-of-bag losses, and "average" pools them
-        (Efron and Gong 1983, BootAve). ".632" and ".632+" weigh "leave_one_out" against the
-        apparent error (Efron and Tibshirani 1997).
+        7.18). "leave_one_out" averages each row's out-of-bag losses. ".632" and ".632+" weigh that
+        against the apparent error (Efron and Tibshirani 1997). "average" lies halfway between
+        "optimism" and the mean of all the out-of-bag losses (Efron and Gong 1983, BootAve).
     scheme : str or scheme, default="paired"
         "paired", "stratified", "balanced", ``Given``, a scheme of your own, or "randomized" (Efron
         and Gong 1983, BootRand), which is an estimate of optimism and so overrides ".632+".
@@ -159,7 +159,7 @@ class BootstrapSearchCV(JudgingWrapper):
         self.scores_, self.engine_ = corrected_scores(report), report.engine
         self.cv_results_ = search_results(search)
         self.n_failed_ = int(self.cv_results_["n_failed"].sum())
-        notes = search.notes()
+        notes = [*search.model.notes, *search.notes()]
         title = f"Search by {search.winner.description}, {size_of(search.model)}"
         self._table_ = search_table(self.cv_results_, title, report.loss, self.error_, notes)
         return notes

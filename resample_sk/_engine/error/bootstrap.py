@@ -18,6 +18,7 @@ from ...schemes._plan import Plan, Stream, generator
 from ..fitting.model import Model
 from .excess import Excess, Tally, out_of_bag, tally
 from .judge import Judge
+from .memorising import fits_noise
 from .no_information import no_information
 from .report import Report, undefined_scores, within_range
 from .scores import SetScore
@@ -63,23 +64,26 @@ class BootstrapError:
     ----------
     estimates : dict of ndarray of shape (n_losses, 1 + n_classes)
         For each method.
+    memorises : bool
+        Whether the optimism is too low because the model fits any y. That takes one more fit.
     """
 
     def __init__(
         self, model: Model, loss: Any, scoring: Any, method: str, scheme: Scheme, size: int
     ) -> None:
-        self.method, self.seed, by_optimism = method, model.seed, method == "optimism"
-        self.judge = judge = Judge(model, loss, scoring, out_of_bag=not by_optimism)
+        self.method, self.seed = method, model.seed
+        self.judge = judge = Judge(model, loss, scoring, out_of_bag=method != "optimism")
         self.plan, world = plan_and_world(model, scheme, size, judge.target)
         self.is_randomized = world is not judge.target
-        self.sums = tally(model, Excess(judge, model.design, world, by_optimism), self.plan)
-        if not by_optimism and not self.sums.times_out @ judge.target.weights:
+        self.sums = tally(model, Excess(judge, model.design, world, method), self.plan)
+        if method != "optimism" and not self.sums.times_out @ judge.target.weights:
             raise ValueError(
                 f"No row was ever out of bag, so method={method!r} has nothing to test on. Use "
                 "more resamples, or method='optimism'."
             )
         self.apparent = judge.target.means(judge.apparent_losses)
         self.estimates = self._estimates()
+        self.memorises = self._falls_short("optimism") and fits_noise(model, loss)
 
     @cached_property
     def no_information(self) -> Array:
@@ -97,12 +101,14 @@ class BootstrapError:
         target, sums, apparent = self.judge.target, self.sums, self.apparent
         left_out = target.known_means(sums.row_means)
         plus = map(formulas.point632_plus, apparent, left_out, self.no_information)
+        by_optimism = apparent + mean_of_known(sums.kept["excess"])
+        pooled = target.means(np.nan_to_num(sums.row_means), sums.times_out * target.weights)
         estimates = {
-            "optimism": apparent + mean_of_known(sums.kept["excess"]),
+            "optimism": by_optimism,
             "leave_one_out": left_out,
             ".632": formulas.point632(apparent, left_out),
             ".632+": np.array(list(plus)),
-            "average": target.means(np.nan_to_num(sums.row_means), sums.times_out * target.weights),
+            "average": (by_optimism + pooled) / 2,
         }
         return {name: within_range(self.judge, values) for name, values in estimates.items()}
 
@@ -126,13 +132,18 @@ class BootstrapError:
         notes: list[str] = []
 
         def corrected(name: str, score: SetScore) -> float:
-            by_optimism = self.method == "optimism" or score.by_optimism
-            usable = sums.succeeded if by_optimism else sums.kept["n_out_of_bag"] > 0
-            values = sums.kept[f"score {name}"][usable]
-            apparent, mean = self.judge.apparent(score), mean_of_known(values)
-            if not np.isnan(apparent):
-                notes.extend(undefined_scores(name, values, "resamples"))
-            return apparent - mean if by_optimism else self._blend(score, apparent, mean)
+            apparent, estimates = self.judge.apparent(score), []
+            for kind, usable in (
+                ("optimism of", sums.succeeded),
+                ("out-of-bag", sums.has_out_of_bag),
+            ):
+                if (values := sums.kept.get(f"{kind} {name}")) is not None:
+                    if not np.isnan(apparent):
+                        notes.extend(undefined_scores(name, values[usable], "resamples"))
+                    mean = mean_of_known(values[usable])
+                    is_optimism = kind == "optimism of"
+                    estimates.append(apparent - mean if is_optimism else self._blend(score, mean))
+            return float(np.mean(estimates))
 
         errors = self.estimates[self.method]
         report = Report.of(self.judge, errors, corrected, se, sums.engine, sums.n_failed)
@@ -142,11 +153,11 @@ class BootstrapError:
             left += self._left_out_notes()
         return report
 
-    def _blend(self, score: SetScore, apparent: float, left_out: Array) -> float:
+    def _blend(self, score: SetScore, left_out: Array) -> float:
         """Greater is better for a score, so its negative takes the place of a loss."""
         if self.method not in (".632", ".632+"):
             return float(left_out)
-        losses = -np.array([apparent]), -np.atleast_1d(left_out)
+        losses = -np.array([self.judge.apparent(score)]), -np.atleast_1d(left_out)
         if self.method == ".632":
             return -formulas.point632(*losses)[0]
         return -formulas.point632_plus(*losses, -np.array([self._chance(score, left_out)]))[0]
@@ -165,8 +176,10 @@ class BootstrapError:
         return float(mean_of_known(np.array(values)))
 
     def _memorising_notes(self) -> Iterator[str]:
+        if not self.memorises:
+            return
         by_optimism = [name for name, s in self.judge.set_scores.items() if s.by_optimism]
-        if self.method in ("optimism", ".632") and self.flatters(self.method):
+        if self._falls_short(self.method):
             cure = "method='.632+'" + " with scheme='paired'" * self.is_randomized
             yield (
                 f"method={self.method!r} is unreliable for a model that memorises its rows, as "
@@ -174,13 +187,13 @@ class BootstrapError:
                 f"{self.error('leave_one_out'):.3g} out of bag, so {self.error():.3g} is too low. "
                 f"Use {cure}, or CrossValidatedExcessError."
             )
-        elif by_optimism and self.flatters("optimism"):
+        elif by_optimism:
             yield (
                 f"The optimism that corrects {', '.join(by_optimism)} is unreliable for a model "
                 "that memorises its rows, as this one seems to. Use CrossValidatedExcessError."
             )
 
-    def flatters(self, method: str) -> bool:
+    def _falls_short(self, method: str) -> bool:
         """Whether the method falls far below .632+, as it does for a model that memorises."""
         if self.is_randomized:  # noisier labels raise every model's error out of bag
             return bool(self.apparent[0, 0] < 0.1 * self.error("leave_one_out"))
@@ -219,7 +232,12 @@ def standard_errors(runs: Sequence[BootstrapError], against: int | None = None) 
             yield counts, contrast([surplus(chunk, unseen) for surplus in surpluses])
 
     direct = contrast([units.influence(run.sums.row_means[0]) for run in runs])
-    return formulas.leave_one_out_se(direct, blocks())
+    se = formulas.leave_one_out_se(direct, blocks())
+    if not runs[0].is_randomized:
+        return se
+    # The resamples hide how the real labels move the estimate, which they do by the apparent error.
+    own = np.array([units.influence(run.judge.apparent_losses[0]) for run in runs])
+    return np.fmax(se, np.linalg.norm(own if against is None else own - own[against], axis=1))
 
 
 class _Surplus:

@@ -29,10 +29,10 @@ def calibration_curve(
     if grid is None:
         grid = _default_grid(judge.predictor.full("predict_proba")[judge.target.weights > 0, 1])
     curve = Formula(partial(calibration_curves, grid), "predict_proba", shape=grid.shape)
-    judge.add(f"calibration at {grid.tolist()}", curve)
+    judge.add(name := f"the curve at {grid.tolist()}", curve)
     plan, world = plan_and_world(model, scheme, size, judge.target)
-    sums = tally(model, Excess(judge, model.design, world, by_optimism=True), plan)
-    apparent, optimism = judge.apparent(curve), sums.kept[f"score calibration at {grid.tolist()}"]
+    sums = tally(model, Excess(judge, model.design, world, "optimism"), plan)
+    apparent, optimism = judge.apparent(curve), sums.kept[f"optimism of {name}"]
     return (grid, apparent, apparent - mean_of_known(optimism)), list(sums.notes)
 
 

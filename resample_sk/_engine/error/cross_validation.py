@@ -90,5 +90,6 @@ class _Pool:
     def score(self, name: str, score: SetScore) -> float:
         values, weights = np.array(self.values[name]).T
         known = ~np.isnan(values)
-        self.notes += undefined_scores(name, values, "test sets")
+        if known.any() or not np.isnan(self.judge.apparent(score)):
+            self.notes += undefined_scores(name, values, "test sets")
         return float(ratio(values[known] @ weights[known], weights[known].sum()))

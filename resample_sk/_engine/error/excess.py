@@ -18,10 +18,11 @@ from ..fitting.refit import Refit
 from ..loop import run
 from ..task import Arrays
 from .judge import Judge, or_refit
+from .relabelled import as_weights, case_counts
 from .scores import SetScore, View
 from .target import Target
 
-_BLOCK_CELLS = 2**22
+_BLOCK_CELLS = 2**19
 
 
 def out_of_bag(counts: Array, design: Design) -> BoolArray:
@@ -38,23 +39,27 @@ class Excess:
     ----------
     world
         The law that the resamples are drawn from, which gives each refit its true error.
-    by_optimism
-        Whether a score's optimism is wanted, rather than its value out of bag.
+    method
+        It decides whether a score's optimism is taken, or its value out of bag, or both.
     """
 
-    def __init__(self, judge: Judge, design: Design, world: Target, by_optimism: bool) -> None:
-        self.judge, self.design, self.world, self.by_optimism = judge, design, world, by_optimism
+    def __init__(self, judge: Judge, design: Design, world: Target, method: str) -> None:
+        self.judge, self.design, self.world = judge, design, world
         self.why_not_batched = judge.why_not_batched
         n_losses = len(judge.losses)
         self.missing: dict[str, Any] = {
             "out_of_bag": np.full((n_losses, design.n_rows), np.nan),
             "excess": np.full((n_losses, 1 + world.n_classes), np.nan),
             "n_out_of_bag": np.nan,
-            **{f"score {name}": np.full(s.shape, np.nan) for name, s in judge.set_scores.items()},
         }
+        for name, score in judge.set_scores.items():
+            if score.by_optimism or method in ("optimism", "average"):
+                self.missing[f"optimism of {name}"] = np.full(score.shape, np.nan)
+            if not score.by_optimism and method != "optimism":
+                self.missing[f"out-of-bag {name}"] = np.full(score.shape, np.nan)
 
     def key(self) -> Any:
-        return "excess", self.judge.key(), self.by_optimism, self.world.weights
+        return "excess", self.judge.key(), list(self.missing), self.world.y, self.world.weights
 
     def one(self, refit: Refit, resamples: Resamples, b: int) -> dict[str, Any]:
         responses = self.judge.predictor.of_refit(refit, self.judge.methods)
@@ -62,8 +67,9 @@ class Excess:
         return {name: values[0] for name, values in outputs.items()}
 
     def many(self, fits: LinearFits, resamples: Resamples, X: Array) -> Arrays:
-        step = max(1, _BLOCK_CELLS // (len(X) * fits.level.shape[1]))
+        step = max(1, _BLOCK_CELLS // (len(self.world.y) * fits.level.shape[1]))
         parts = [slice(start, start + step) for start in range(0, len(resamples), step)]
+        X = X[: self.design.n_rows]  # for randomized labels, copies follow
         pieces = [self._piece(fits, part, resamples[part], X) for part in parts]
         if len(pieces) == 1:
             return pieces[0]
@@ -78,41 +84,37 @@ class Excess:
     def _measure(
         self, responses: Arrays, resamples: Resamples, refit: Refit | None = None
     ) -> Arrays:
-        judge, world = self.judge, self.world
-        counts, losses = resamples.row_weights(), judge.row_losses(judge.target.y, responses)
-        unseen = out_of_bag(counts, self.design)
+        judge, world, n = self.judge, self.world, self.design.n_rows
+        counts = resamples.row_weights() if world.rows is None else case_counts(resamples, world)
+        unseen = out_of_bag(counts.reshape(len(counts), -1, n).sum(axis=1), self.design)
+        losses = judge.row_losses(judge.target.y, responses)
         outputs = {
             "out_of_bag": np.where(unseen[:, None], losses, np.nan),
             "n_out_of_bag": unseen.sum(axis=1, dtype=float),
         }
         if world.rows is not None:
             responses = {method: values[:, world.rows] for method, values in responses.items()}
-            counts, losses = (
-                _labelled_counts(resamples, world),
-                judge.row_losses(world.y, responses),
-            )
+            losses = judge.row_losses(world.y, responses)
         sample = judge.view(counts, world)
-        weights = counts if sample.weights is None else counts * sample.weights
+        weights = self._sample_weights(sample, resamples)
         outputs["excess"] = world.means(losses) - world.means(losses, weights[:, None])
         for name, score in judge.set_scores.items():
-            outputs[f"score {name}"] = self._score(score, responses, sample, unseen, refit)
+            if (key := f"optimism of {name}") in self.missing:
+                outputs[key] = self._optimism(score, responses, sample, refit)
+            if (key := f"out-of-bag {name}") in self.missing:
+                outputs[key] = score(world, responses, [judge.view(unseen)], refit)[0]
         return outputs
 
-    def _score(
-        self, score: SetScore, responses: Arrays, sample: View, unseen: Array, refit: Refit | None
+    def _sample_weights(self, sample: View, resamples: Resamples) -> Array:
+        return sample.masses
+
+    def _optimism(
+        self, score: SetScore, responses: Arrays, sample: View, refit: Refit | None
     ) -> Array:
         world = self.world
-        if not (self.by_optimism or score.by_optimism):
-            return score(world, responses, [self.judge.view(unseen)], refit)[0]
         everyone = View(np.ones(sample.counts.shape), world.weights if world.is_weighted else None)
         apparent, true = score(world, responses, [sample, everyone], refit)
         return apparent - true
-
-
-def _labelled_counts(resamples: Resamples, world: Target) -> Array:
-    assert resamples.labels is not None
-    cases = resamples.drawn + resamples.design.n_rows * resamples.labels
-    return np.array([np.bincount(drawn, minlength=len(world.y)) for drawn in cases], dtype=float)
 
 
 @dataclass
@@ -145,6 +147,10 @@ class Tally:
     def succeeded(self) -> BoolArray:
         return ~np.isnan(self.kept["n_out_of_bag"])
 
+    @property
+    def has_out_of_bag(self) -> BoolArray:
+        return self.kept["n_out_of_bag"] > 0
+
 
 def tally(model: Model, measure: Excess, plan: Plan, label: str = "resamples") -> Tally:
     shapes = {name: np.shape(value) for name, value in measure.missing.items()}
@@ -162,7 +168,8 @@ def tally(model: Model, measure: Excess, plan: Plan, label: str = "resamples") -
         for name, values in kept.items():
             values[chunk] = arrays[name]
 
-    task = model.task(measure, plan)
-    trouble = run(task, plan, model.options, add, label)
+    fitter, weighted = as_weights(model, plan, measure.world)
+    task = fitter.task(measure, weighted)
+    trouble = run(task, weighted, model.options, add, label)
     notes = (*plan.notes, *model.leak_notes(plan), *trouble.notes(B, label))
     return replace(sums, engine=task.engine, n_failed=trouble.n_failed, notes=notes)

@@ -90,7 +90,7 @@ class _ScoreTask:
             for name, score in self.scores.items()
             if isinstance(score, RowScore)
         }
-        self.width, self._key = len(self.scores), (scoring, model.seed)
+        self.width, self.scoring = len(self.scores), scoring
         is_plain = any(isinstance(score, Scorer) for score in self.scores.values())
         self.engine = "refit" if is_plain else "batched"
 
@@ -107,7 +107,7 @@ class _ScoreTask:
         return None if self.engine == "refit" else max(1, _BLOCK_CELLS // len(self.target.y))
 
     def key(self) -> Any:
-        return self.predictor.fitted, self.predictor.data.state(), self._key
+        return self.predictor.fitted, self.predictor.data.state(), self.scoring, self.config
 
     def __call__(self, resamples: Resamples, strict: bool) -> Batch:
         missing = {"values": np.full(self.width, np.nan)}

@@ -26,7 +26,8 @@ def jackknife_error(model: Model, loss: Any, scoring: Any) -> Report:
     """n - 1 times the mean excess error of the fits that lack a unit (Efron 1980, eq. 7.20).
 
     That equals their error on what they lack, less their error on all the rows (eq. 7.22). Scores
-    take this second form, which does not multiply the jumps of a rough score by n - 1.
+    take this second form, which does not multiply the jumps of a rough score by n - 1. With
+    strata, each adds the same term for its own units.
     """
     judge, design = Judge(model, loss, scoring), model.design
     plan = replace(leave_one_out(design), notes=design_notes(design))
@@ -35,13 +36,16 @@ def jackknife_error(model: Model, loss: Any, scoring: Any) -> Report:
     factor, notes = design.n_units - 1, list(sums.notes)
 
     def corrected(name: str, score: SetScore) -> float:
-        values = sums.kept[f"score {name}"][sums.succeeded]
-        notes.extend(undefined_scores(name, values, "refits"))
+        values = sums.kept[f"optimism of {name}"][sums.succeeded]
+        if not np.isnan(judge.apparent(score)):
+            notes.extend(undefined_scores(name, values, "refits"))
         if score.needs_model:
             return judge.apparent(score) - factor * mean_of_known(values)
         return judge.apparent(score) + measure.pooled_score(score, sums) - mean_of_known(values)
 
-    excess = factor * sums.kept["excess"][sums.succeeded].mean(axis=0)
+    kept_share = 1 - 1 / design.stratum_sizes[design.stratum_codes]
+    terms = kept_share[:, None, None] * sums.kept["excess"]
+    excess = design.n_units * terms[sums.succeeded].mean(axis=0)
     errors = judge.target.means(judge.apparent_losses) + excess
     se = judge.target.units(design).naive_se(sums.row_means[0])
     report = Report.of(judge, errors, corrected, se, sums.engine, sums.n_failed)
@@ -54,7 +58,7 @@ class _DeletedExcess(Excess):
     """Scores each refit on all the rows, and keeps its responses at the rows that it lacks."""
 
     def __init__(self, judge: Judge, design: Design) -> None:
-        super().__init__(judge, design, judge.target, by_optimism=True)
+        super().__init__(judge, design, judge.target, "optimism")
         sizes = design.cluster_sizes(np.arange(design.n_units))
         self.used = np.arange(sizes.max()) < sizes[:, None]
         for method in judge.scored_methods:
@@ -74,12 +78,22 @@ class _DeletedExcess(Excess):
             outputs[method][used] = responses[method][np.nonzero(used)[0], rows]
         return outputs
 
-    def _score(
-        self, score: SetScore, responses: Arrays, sample: View, unseen: Array, refit: Refit | None
+    def _sample_weights(self, sample: View, resamples: Resamples) -> Array:
+        """The rest of a stratum makes up the weight that it loses."""
+        design = self.design
+        if not design.stratified:
+            return sample.masses
+        strata = design.stratum_codes[resamples.changed]
+        sizes, own = design.stratum_sizes[strata], design.per_row(design.stratum_codes) == strata
+        return sample.masses * np.where(own, sizes / np.maximum(sizes - 1, 1), 1)
+
+    def _optimism(
+        self, score: SetScore, responses: Arrays, sample: View, refit: Refit | None
     ) -> Array:
+        """Only the score on all the rows, where the pooled responses will give the other term."""
         if score.needs_model:
-            return super()._score(score, responses, sample, unseen, refit)
-        return score(self.world, responses, [self.judge.view(np.ones(unseen.shape))])[0]
+            return super()._optimism(score, responses, sample, refit)
+        return score(self.world, responses, [self.judge.view(np.ones(sample.counts.shape))])[0]
 
     def pooled_score(self, score: SetScore, sums: Tally) -> float:
         rows, responses = self.design.rows_of(np.arange(self.design.n_units)), {}

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 
@@ -46,9 +47,14 @@ class Predictor:
         """A batched response, without the axis that a y of one column adds."""
         return block.reshape(*block.shape[:2], *self.full(method).shape[1:])
 
-    def native(self, method: str, response: Array) -> Array:
+    def native(self, method: str, response: Array) -> Any:
         """A copy of one fit's response, as the estimator itself would give it."""
         values = self.target.decode(response) if method == "predict" else np.array(response)
+        classes = getattr(self.fitted, "classes_", None)
+        if method == "predict_proba" and isinstance(classes, list):
+            ends = np.cumsum([len(labels) for labels in classes])
+            if values.shape[1] == ends[-1]:  # it gave a matrix for each output
+                return np.split(values, ends[:-1], axis=1)
         return values.reshape(len(values), *self._native[method])
 
     def _numeric(self, method: str, response: Array) -> Array:

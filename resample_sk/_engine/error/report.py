@@ -71,6 +71,8 @@ def within_range(judge: Judge, errors: Array) -> Array:
 def pooling_remarks(judge: Judge) -> Iterator[str]:
     if pooled := [str(name) for name, score in judge.set_scores.items() if not score.needs_model]:
         yield f"Scored on the pooled held-out predictions: {', '.join(pooled)}."
+    if any(name.startswith(("roc_auc", "average_precision")) for name in pooled):
+        yield "Pooling lowers a score of ranks, most for leave-one-out with a weak model."
 
 
 def undefined_scores(name: str, values: Array, what: str) -> Iterator[str]:

@@ -14,7 +14,7 @@ from ..inputs import rows as containers
 from ..task import Arrays
 from .losses import Loss
 from .predictions import Predictor
-from .replay import NeedsTheModel, Replay
+from .replay import Replay
 from .target import Target
 
 
@@ -36,6 +36,10 @@ class View:
 
     counts: Array
     weights: Array | None
+
+    @property
+    def masses(self) -> Array:
+        return self.counts if self.weights is None else self.counts * self.weights
 
 
 @dataclass(frozen=True)
@@ -66,10 +70,8 @@ class Formula:
     ) -> Array:
         """Each fit's score under each view: shape (len(views), B)."""
         shape = responses[self.method].shape[:2]
-        weights = [v.counts if v.weights is None else v.counts * v.weights for v in views]
-        return self.under(
-            target, responses, np.array([np.broadcast_to(w, shape) for w in weights], float)
-        )
+        weights = np.array([np.broadcast_to(view.masses, shape) for view in views], float)
+        return self.under(target, responses, weights)
 
     def under(self, target: Target, responses: Arrays, weights: Array) -> Array:
         response = responses[self.method]
@@ -98,8 +100,6 @@ class Scorer:
         target, asked = predictor.target, {}
 
         def full(method: str) -> Array:
-            if method != "predict" and target.y.ndim > 1:
-                raise NeedsTheModel
             asked[method] = True
             return predictor.full(method)
 

@@ -52,7 +52,7 @@ class Search:
                 model = Model.fit(candidate, data, is_prefit=False, seed=seed, options=quiet)
                 self._enter(place, model, evaluate(model))
             except Exception as error:
-                if options.on_failure == "raise":
+                if options.on_failure == "raise" or str(error).startswith("engine='batched'"):
                     raise
                 self.failures[place] = error
             bar.update(1)
