@@ -13,7 +13,8 @@ import resample_sk
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(
-    r"(?P<skip><!-- not run -->\n+)?^```python\n(?P<code>.*?)^```\n(\n```text\n(?P<shown>.*?)^```)?",
+    r"(?P<skip><!-- not run -->\n+)?^```python\n(?P<code>.*?)^```\n"
+    r"(\n```text\n(?P<shown>.*?)^```)?",
     re.DOTALL | re.MULTILINE,
 )
 NUMBER = re.compile(r"-?\d+\.\d*(?:e[+-]?\d+)?|-?\d+")

@@ -8,7 +8,11 @@ from .._typing import Array
 
 
 def block_length(series: Array, stationary: bool) -> float:
-    """The length that minimises the mean squared error of the variance of the series' mean."""
+    """The length that minimises the mean squared error of the variance of the series' mean.
+
+    Lags count as quiet by the ordinary autocorrelation. ``arch`` scales each lag by the rows that
+    overlap at it, so for a short series the two can stop at different lags.
+    """
     n, x = len(series), series - series.mean()
     quiet_run = max(5, int(np.log10(n)))
     most = min(int(np.ceil(np.sqrt(n))) + quiet_run, n - 1)

@@ -94,10 +94,14 @@ def _to_precision(values: list[float], errors: list[float]) -> list[str]:
     decimals = 2 - np.floor(np.log10(np.where(np.isnan(sizes), np.nanmedian(sizes), sizes)))
     if np.ptp(decimals) <= 2:
         decimals[:] = max(decimals.max() - 1, np.median(decimals).round())
-    return [
-        f"{round(value, max(d, 0)) + 0.0:.{max(d, 0)}f}" if -6 < d < 8 else f"{value:.3e}"
-        for value, d in zip(values, decimals.astype(int).tolist())
-    ]
+    return [_to_decimals(value, d) for value, d in zip(values, decimals.astype(int).tolist())]
+
+
+def _to_decimals(value: float, decimals: int) -> str:
+    if -6 < decimals < 8:
+        return f"{round(value, max(decimals, 0)) + 0.0:.{max(decimals, 0)}f}"
+    digits = np.floor(np.log10(abs(value))) + decimals if 0 < abs(value) < np.inf else 0
+    return f"{value:.{int(np.clip(digits, 0, 16))}e}"
 
 
 def _format(values: list[Any]) -> list[str]:

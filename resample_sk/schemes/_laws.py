@@ -69,17 +69,31 @@ class Categorical:
 
 @dataclass
 class Family:
-    """A ``scipy.stats`` distribution with its parameters set, shifted by ``offset``."""
+    """A ``scipy.stats`` distribution with its parameters set."""
 
     frozen: Any
-    offset: Array | float = 0.0
 
     def draw(self, rng: np.random.Generator, shape: tuple[int, ...]) -> Array:
-        return self.offset + self.frozen.rvs(size=shape, random_state=rng)
+        return self.frozen.rvs(size=shape, random_state=rng)
 
     def log_density(self, values: Array) -> Array:
         log = getattr(self.frozen, "logpdf", None) or self.frozen.logpmf
-        return _total(log(values - self.offset))
+        return _total(log(values))
+
+
+@dataclass
+class Shifted:
+    """``offset + scale * value``, with values from another law."""
+
+    law: Law
+    offset: Array | float
+    scale: Array
+
+    def draw(self, rng: np.random.Generator, shape: tuple[int, ...]) -> Array:
+        return self.offset + self.scale * self.law.draw(rng, shape)
+
+    def log_density(self, values: Array) -> Array:
+        return self.law.log_density((values - self.offset) / self.scale)
 
 
 def is_family(model: Any) -> bool:

@@ -14,11 +14,21 @@ from .._pickling import public
 from .._typing import Array
 from ._base import Scheme, design_notes, refuse_clusters
 from ._design import Design
-from ._laws import Categorical, Family, Law, Normal, Poisson, covariance_root, fit_family, is_family
+from ._errors import dispersion_notes, error_scales, fit_and_residuals, in_use
+from ._laws import (
+    Categorical,
+    Family,
+    Law,
+    Normal,
+    Poisson,
+    Shifted,
+    covariance_root,
+    fit_family,
+    is_family,
+)
 from ._paired import draw_with_replacement
 from ._plan import Blocks, BootstrapPlan
 from ._resamples import Resamples
-from ._residual import fit_and_residuals
 from ._sample import FittedModel, Sample
 from ._values import Cells
 
@@ -34,7 +44,8 @@ class Parametric(Scheme):
     ----------
     model : None, scipy.stats family or callable, default=None
         None gives normal errors for a regressor, Poisson counts for a Poisson model, labels from
-        ``predict_proba`` for a classifier, and a multivariate normal for plain data.
+        ``predict_proba`` for a classifier, and a multivariate normal for plain data. If a Poisson
+        model's y are not whole numbers, they are rates, and ``sample_weight`` is the exposure.
 
         A family, such as ``scipy.stats.gamma``, is fitted to each sample and stratum, or to a
         regressor's residuals. If it starts at 0 and the data are positive, its ``loc`` stays 0.
@@ -127,26 +138,34 @@ class _NewResponses:
                 "A scipy.stats family cannot simulate a classifier's labels. Use Parametric(), "
                 "which draws them from predict_proba."
             )
-        self.law = self._fit(None)
+        self.is_poisson = (
+            model.is_poisson if scheme.model is None else scheme.model.name == "poisson"
+        )
+        self.used = in_use(np.arange(len(self.y)), model.sample_weight)
         if model.kind == "classifier":
             self.notes = _overconfidence_notes(model)
+        elif self.is_poisson:
+            self.scales = 1 / _exposure(self.y, model.sample_weight)
+            counts, expected = (v / self.scales for v in (self.y, model.expected()))
+            self.notes = dispersion_notes(counts[self.used], expected[self.used])
         else:
-            self.notes = fit_and_residuals(model, None, "Residual")[2]
+            _, residuals, self.notes = fit_and_residuals(model, None, "Residual")
+            self.scales = error_scales(residuals, model.sample_weight)
+        self.law = self._fit(None)
 
     def _fit(self, without: int | None) -> Law:
         model, family = self.model, self.scheme.model
         expected = model.expected(None if without is None else np.array([without]))
         if model.kind == "classifier":
             return Categorical(expected)
-        if model.is_poisson if family is None else family.name == "poisson":
-            return Poisson(expected)
-        used = np.arange(len(expected)) != without
-        if model.sample_weight is not None:
-            used &= model.sample_weight > 0
-        residuals = (self.y - expected)[used]
+        if self.is_poisson:
+            return Shifted(Poisson(expected / self.scales), 0.0, self.scales)
+        errors = ((self.y - expected) / self.scales)[self.used[self.used != without]]
         if family is None:
-            return Normal(expected, covariance_root(residuals))
-        return Family(fit_family(family, residuals), expected)
+            return Shifted(Normal(np.zeros(()), covariance_root(errors)), expected, self.scales)
+        frozen = fit_family(family, errors)
+        centre = frozen.mean() if np.isfinite(frozen.mean()) else frozen.median()
+        return Shifted(Family(frozen), expected - centre * self.scales, self.scales)
 
     def draw(self, rng: np.random.Generator, size: int) -> Resamples:
         if not self.scheme._is_sampler:
@@ -219,6 +238,14 @@ def _shaped_like(new: Array, old: Array) -> Array:
             f"{new.shape}."
         )
     return new.reshape(old.shape)
+
+
+def _exposure(y: Array, sample_weight: Array | None) -> Array:
+    """scikit-learn fits counts over unequal exposures as rates, weighted by the exposure."""
+    exposure = np.ones(len(y))
+    if sample_weight is not None and not np.array_equal(y, np.round(y)):
+        exposure = np.where(sample_weight > 0, sample_weight, 1)
+    return exposure.reshape(-1, *[1] * (y.ndim - 1))
 
 
 def _overconfidence_notes(model: FittedModel) -> tuple[str, ...]:

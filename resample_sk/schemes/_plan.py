@@ -32,7 +32,9 @@ class Stream(IntEnum):
 
 
 def generator(seed: int, stream: int, number: int = 0) -> np.random.Generator:
-    return np.random.Generator(np.random.PCG64([seed, stream, number]))
+    """Never the stream of ``default_rng(seed)``, from which the user's data may have come."""
+    entropy = np.random.SeedSequence(seed, spawn_key=(1979, stream, number))
+    return np.random.Generator(np.random.PCG64(entropy))
 
 
 @dataclass(frozen=True, eq=False)

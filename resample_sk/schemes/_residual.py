@@ -8,19 +8,16 @@ from functools import partial
 import numpy as np
 
 from .._pickling import public
-from .._typing import Array, IntArray
+from .._typing import Array
 from .._validation import check_choice
 from ._base import Scheme, design_notes, refuse_clusters
 from ._design import Design
+from ._errors import error_scales, fit_and_residuals, in_use, regressor_of
 from ._plan import Blocks, BootstrapPlan
 from ._resamples import Resamples
-from ._sample import FittedModel, Sample
+from ._sample import Sample
 
 _ADJUSTMENTS = [None, "leverage", "out_of_fold"]
-
-# Out-of-fold residuals this much wider than the fit's own mean that it overfits. For least squares
-# that is about one coefficient to four rows, where standard errors come out 13% too small.
-_OVERFIT_RATIO = 1.4
 
 _ROOT5 = np.sqrt(5)
 _MULTIPLIERS = {  # values and their chances: mean 0, variance 1
@@ -35,7 +32,8 @@ _MULTIPLIERS = {  # values and their chances: mean 0, variance 1
 class Residual(Scheme):
     """Add resampled, centred residuals to the fitted values (Efron 1980, V.7).
 
-    It assumes that the model is right and that all errors, within a stratum, are alike.
+    It assumes that the model is right and that all errors, within a stratum, are alike. With
+    ``sample_weight``, their variance may instead go as 1 / weight: the likelier reading is used.
 
     Parameters
     ----------
@@ -54,9 +52,11 @@ class Residual(Scheme):
         design, model = sample.design, regressor_of(sample, "residual")
         refuse_clusters(design, "residual", "Use scheme='wild' or scheme='paired'.")
         fitted, residuals, notes = fit_and_residuals(model, self.adjust, "Residual")
-        pools = [_in_use(rows, model.sample_weight) for rows in design.strata]
-        centred = [residuals[pool] - residuals[pool].mean(axis=0) for pool in pools]
-        make = Blocks(partial(_draw_residuals, design, fitted, centred), sample.seed, fitted.size)
+        scales = error_scales(residuals, model.sample_weight)
+        pools = [(residuals / scales)[in_use(rows, model.sample_weight)] for rows in design.strata]
+        centred = [pool - pool.mean(axis=0) for pool in pools]
+        draw = partial(_draw_residuals, design, fitted, scales, centred)
+        make = Blocks(draw, sample.seed, fitted.size)
         return BootstrapPlan(design, n_resamples, make, self, notes=design_notes(design) + notes)
 
 
@@ -104,76 +104,19 @@ class Wild(Scheme):
         return Resamples(design, size, y=fitted + multipliers * residuals)
 
 
-def regressor_of(sample: Sample, scheme: str) -> FittedModel:
-    model = sample.model
-    if model is not None and model.kind == "regressor":
-        return model
-    if model is None:
-        problem = "a plain statistic has none. Use BootstrapSE around a regressor, or"
-    elif model.kind == "classifier":
-        problem = "a classifier has none. Use scheme='parametric', scheme='stratified' or"
-    else:
-        problem = f"{type(model.fitted).__name__} is not a regressor. Use"
-    raise ValueError(
-        f"The {scheme} scheme needs a regressor's residuals, and {problem} scheme='paired'."
-    )
-
-
-def fit_and_residuals(
-    model: FittedModel, adjust: str | None, scheme: str
-) -> tuple[Array, Array, tuple[str, ...]]:
-    """The fitted values, the residuals, and a note if the residuals flatter the model."""
-    y, fitted = model.target(), model.expected()
-    if adjust == "out_of_fold":
-        residuals = y - model.out_of_fold(10)
-        if np.isnan(residuals).any():
-            raise ValueError(
-                "adjust='out_of_fold' needs a prediction for every row from a fit without it, but "
-                "some folds failed. Let encoders ignore unknown levels, or use scheme='paired'."
-            )
-        return fitted, residuals, ()
-    residuals = y - fitted
-    if adjust == "leverage":
-        room = 1 - model.leverage()  # none for a row that the fit passes through
-        factors = np.where(room > 1e-10, np.maximum(room, 1e-10) ** -0.5, 0)
-        return fitted, (residuals.T * factors).T, ()
-    return fitted, residuals, _overfit_notes(model, residuals, scheme)
-
-
-def _overfit_notes(model: FittedModel, residuals: Array, scheme: str) -> tuple[str, ...]:
-    y = model.target()
-    rows = _in_use(np.arange(len(y)), model.sample_weight)
-    held_out = (y - model.out_of_fold(5))[rows].reshape(len(rows), -1)
-    if np.isnan(held_out).all():
-        return ()
-    own, honest = residuals[rows].reshape(len(rows), -1).std(axis=0), np.nanstd(held_out, axis=0)
-    excess = honest - _OVERFIT_RATIO * own - 1e-8 * y.reshape(len(y), -1).std(axis=0)
-    worst = np.argmax(excess)
-    if excess[worst] <= 0:
-        return ()
-    return (
-        f"The model overfits: its residuals have SD {own[worst]:.3g}, but {honest[worst]:.3g} out "
-        "of fold. Noise built from its own residuals is too small, and so are the standard errors. "
-        f"Use {scheme}(adjust='out_of_fold'), {scheme}(adjust='leverage') for a linear model, or "
-        "scheme='paired'.",
-    )
-
-
-def _in_use(rows: IntArray, sample_weight: Array | None) -> IntArray:
-    """Leave out rows of weight 0: the fit ignored them, so their residuals say nothing."""
-    if sample_weight is None or not sample_weight[rows].any():
-        return rows
-    return rows[sample_weight[rows] > 0]
-
-
 def _draw_residuals(
-    design: Design, fitted: Array, pools: list[Array], rng: np.random.Generator, size: int
+    design: Design,
+    fitted: Array,
+    scales: Array,
+    pools: list[Array],
+    rng: np.random.Generator,
+    size: int,
 ) -> Resamples:
     noise = [
         pool[rng.integers(len(pool), size=(size, len(rows)))]
         for rows, pool in zip(design.strata, pools)
     ]
     if len(noise) == 1:
-        return Resamples(design, size, y=fitted + noise[0])
+        return Resamples(design, size, y=fitted + scales * noise[0])
     order = np.argsort(np.concatenate(design.strata))
-    return Resamples(design, size, y=fitted + np.concatenate(noise, axis=1)[:, order])
+    return Resamples(design, size, y=fitted + scales * np.concatenate(noise, axis=1)[:, order])
