@@ -174,8 +174,8 @@ class ResampledResult(Result):
 
     def _count_column(self) -> dict[str, Any]:
         """For ``summary``: how many resamples each component rests on, if not all."""
-        counts = columns.count(self._replicates)
-        return {"resamples": counts} if counts.min() < len(self._replicates) else {}
+        counts, known = columns.count(self._replicates), ~np.isnan(self._estimate)
+        return {"resamples": counts} if (counts < len(self._replicates))[known].any() else {}
 
 
 def levels_of(confidence_level: float, alternative: str) -> tuple[float | None, float | None]:

@@ -42,7 +42,9 @@ class JackknifeResult(LinearResult, ResampledResult):
             *problem.notes(plan),
             *plan.notes,
             *trouble.notes(plan.n_resamples, "deletions"),
-            *remarks.gap_notes(replicates, trouble.n_failed, problem.names, "Merge rare levels."),
+            *remarks.gap_notes(
+                replicates, trouble.n_failed, problem.names, "Merge rare levels.", estimate
+            ),
             *rough_notes(problem, task, plan, estimate, replicates),
         ]
         result = cls()

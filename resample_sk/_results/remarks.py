@@ -50,9 +50,12 @@ def dominance(
     ]
 
 
-def gap_notes(replicates: Array, n_failed: int, names: list[str], cure: str) -> list[str]:
+def gap_notes(
+    replicates: Array, n_failed: int, names: list[str], cure: str, estimate: Any = 0.0
+) -> list[str]:
     """Note the components that some resamples, which did not fail, could not estimate."""
     gaps = len(replicates) - n_failed - columns.count(replicates)
+    gaps[np.isnan(estimate)] = 0
     if not gaps.any():
         return []
     return [

@@ -67,7 +67,7 @@ class DeletionScheme:
             design,
             len(deleted),
             make,
-            key=(self, design.stratum_of_unit),
+            fixed=isinstance(self, DeleteOne) or not getattr(self, "shuffle", True),
             sparse=not reweight,
             notes=notes,
             deleted=deleted,

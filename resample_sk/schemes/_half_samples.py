@@ -63,7 +63,15 @@ class HalfSamples(Scheme):
             make = partial(self._halves, design)
         symmetric = self.kind in ("all", "random")
         intervals = ("t", "normal", "percentile", "basic") if symmetric else ("t", "normal")
-        return BootstrapPlan(design, n_resamples, make, self, spread=spread, intervals=intervals)
+        return BootstrapPlan(
+            design,
+            n_resamples,
+            make,
+            self,
+            spread=spread,
+            intervals=intervals,
+            fixed=self.kind != "random",
+        )
 
     def _size_and_spread(self, n_strata: int) -> tuple[int, Spread]:
         order = 2 ** n_strata.bit_length()

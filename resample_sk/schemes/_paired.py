@@ -93,7 +93,7 @@ class Given(Scheme):
             design,
             len(drawn),
             Listed(Resamples(design.by_rows(), len(drawn), drawn=drawn)),
-            key=self,
+            fixed=True,
             notes=design_notes(design),
             intervals=ROW_INTERVALS if in_place else ("bca", "normal", "percentile", "basic", "bc"),
             multinomial=True,

@@ -50,6 +50,8 @@ class Plan:
         ``n_resamples`` if a longer run only adds resamples at the end.
     sparse
         Each resample changes the weight of only a few units.
+    fixed
+        No seed went into choosing them, so saved work serves a run without a ``random_state``.
     """
 
     design: Design
@@ -58,6 +60,7 @@ class Plan:
     key: Any = None
     sparse: bool = False
     notes: tuple[str, ...] = ()
+    fixed: bool = False
 
     def resamples(self, start: int, stop: int) -> Resamples:
         return self.make(start, stop)
@@ -146,9 +149,9 @@ class Listed:
         return self.resamples[start:stop]
 
 
-def listed(resamples: Resamples, key: Any) -> Plan:
+def listed(resamples: Resamples, key: Any = None, fixed: bool = True) -> Plan:
     is_sparse = resamples.changed is not None
-    return Plan(resamples.design, len(resamples), Listed(resamples), key, is_sparse)
+    return Plan(resamples.design, len(resamples), Listed(resamples), key, is_sparse, fixed=fixed)
 
 
 def whole(design: Design) -> Plan:

@@ -76,7 +76,7 @@ def test_random_subsets_leave_every_row_out_equally_often():
 
 
 def test_delete_d_is_consistent_for_a_median_and_delete_one_is_not():
-    """The ratio to the true variance has mean 1 for one; for the other it tends to (chi2_2 / 2)^2."""
+    """Over the true variance, one tends to 1 and the other to (chi2_2 / 2)^2."""
     n, trials, rng = 400, 60, np.random.default_rng(0)
     samples, truth = rng.normal(size=(trials, n)), np.pi / (2 * n)
     many = [jackknife(x, np.median, scheme=DeleteD(200, 100), random_state=0) for x in samples]

@@ -44,7 +44,8 @@ class NestedTask:
         return size and max(1, min(size, _INNER_CELLS // (self.inner.n_resamples * self.width)))
 
     def key(self) -> Any:
-        return self.task.key(), self.inner.key, self.inner.n_resamples, self.reduce
+        n = self.inner.n_resamples
+        return self.task.key(), self.inner.resamples(0, min(n, 8)), n, self.reduce
 
     def __call__(self, resamples: Resamples, strict: bool) -> Batch:
         inner = [

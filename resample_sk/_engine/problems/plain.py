@@ -86,7 +86,7 @@ class PlainProblem:
 
     @cached_property
     def _task(self) -> PlainTask:
-        return PlainTask(self.caller, self.vectorized, (self.groups, self.strata, self.seed))
+        return PlainTask(self.caller, self.vectorized)
 
     def notes(self, plan: Plan) -> list[str]:
         return []

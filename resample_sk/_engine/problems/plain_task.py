@@ -93,8 +93,8 @@ class Caller:
 
 
 class PlainTask:
-    def __init__(self, caller: Caller, vectorized: bool | None, key: Any) -> None:
-        self.caller, self._key = caller, key
+    def __init__(self, caller: Caller, vectorized: bool | None) -> None:
+        self.caller = caller
         self.width = len(caller.reference.estimate)
         self._resample_axis: int | None = None
         if vectorized is not False:
@@ -114,7 +114,7 @@ class PlainTask:
 
     def key(self) -> Any:
         caller = self.caller
-        return caller.statistic, caller.arrays, caller.design.sample_sizes, self.engine, self._key
+        return caller.statistic, caller.arrays, caller.design.sample_sizes, self.engine
 
     def __call__(self, resamples: Resamples, strict: bool) -> Batch:
         missing = {"values": np.full(self.width, np.nan)}
