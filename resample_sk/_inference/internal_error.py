@@ -65,13 +65,26 @@ def smoothed(values: Array, basis: Array) -> Array:
     return np.sum(basis * np.sum(basis * values, axis=1, keepdims=True), axis=0)
 
 
-def swamped(variance: Array, noise: Array, freedom: int) -> BoolArray:
+def effective_count(variances: Array) -> Array:
+    """How many equal terms would have a sum of squares as variable as these (Satterthwaite)."""
+    shares = columns.divide(variances, variances.sum(axis=0))
+    return np.nan_to_num(1 / np.sum(shares**2, axis=0), nan=1.0)
+
+
+def effective_rank(weights: Array) -> float:
+    """In how many directions density ratios vary: about as many as their law has parameters."""
+    weights = weights[:200] / weights[:200].sum(axis=1, keepdims=True)
+    weights -= weights.mean(axis=0)
+    return float(effective_count(np.linalg.eigvalsh(weights @ weights.T)))
+
+
+def swamped(variance: Array, noise: Array, freedom: Array) -> BoolArray:
     """Whether noise is over half of the uncorrected variance, or could by chance be all of it."""
     return variance < noise * _clearance(freedom)
 
 
 def resamples_needed(
-    n_resamples: int, variance: Array, noise: Array, freedom: int, typical: Array
+    n_resamples: int, variance: Array, noise: Array, freedom: Array, typical: Array
 ) -> Array:
     """Roughly how many resamples would lift the variance well clear of its noise.
 
@@ -86,5 +99,5 @@ def resamples_needed(
     return np.ceil(needed / unit) * unit
 
 
-def _clearance(freedom: int) -> float:
-    return max(2.0, chdtri(freedom, 0.01) / freedom)
+def _clearance(freedom: Array) -> Array:
+    return np.maximum(2.0, chdtri(freedom, 0.01) / freedom)

@@ -35,10 +35,10 @@ class Deviations:
     values: Array
     variances: Array
     residuals: Array
-    freedom: int
+    freedom: float
 
     @classmethod
-    def from_batches(cls, values: Array, freedom: int) -> Deviations:
+    def from_batches(cls, values: Array, freedom: float) -> Deviations:
         """Along axis 1: the deviations from all the resamples, then those from each batch."""
         batches, count = values[:, 1:], values.shape[1] - 1
         errors = (batches - batches.mean(axis=1, keepdims=True)) / np.sqrt(count * (count - 1))
@@ -66,13 +66,15 @@ class AfterBootstrapResult:
         variance, noise = np.sum(found.values**2, axis=0), np.sum(found.variances, axis=0)
         variance[np.isnan(question.value)] = np.nan
         spread, typical = _yardsticks(question, noise)
-        swamped = internal_error.swamped(variance, noise, found.freedom) & (noise > 1e-14 * spread)
+        freedom = np.minimum(found.freedom, internal_error.effective_count(found.variances))
+        swamped = internal_error.swamped(variance, noise, freedom) & (noise > 1e-14 * spread)
         count = len(run.replicates)
-        needed = internal_error.resamples_needed(count, variance, noise, found.freedom, typical)
+        needed = internal_error.resamples_needed(count, variance, noise, freedom, typical)
         residuals = np.nan_to_num(found.residuals)
         scale = np.sqrt(columns.divide(noise, np.sum(residuals**2, axis=0)))
         result = cls(
             title=f"{kind} of the {question.title}, {count:,} resamples",
+            of=question.title,
             value=question.value,
             deviations=np.where(np.isnan(question.value), np.nan, found.values),
             variances=found.variances,
@@ -188,8 +190,8 @@ class AfterBootstrapResult:
             return []
         return [
             f"There is no answer for {self._listing(gaps)}: it is not defined, for the data or "
-            f"without some {self._saved['unit_name']}, as for a level that occurs once or the shape "
-            "of an interval of no length. Its se is NaN; the NaN in influence show where."
+            f"without some {self._saved['unit_name']}, as for a level that occurs once or the "
+            "shape of an interval of no length. Its se is NaN; the NaN in influence show where."
         ]
 
     def _listing(self, where: Array) -> str:

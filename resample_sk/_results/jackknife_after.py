@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from .._inference.internal_error import WeightedMeans
 from .._typing import Array, IntArray
 from .after import AfterBootstrapResult, Deviations
 from .question import Question, deleted_changes
+from .run import Run
 from .unit_weights import deletion_weights
 
 
@@ -26,7 +28,16 @@ def jackknife_after(question: Question, smooth: bool) -> AfterBootstrapResult:
     return AfterBootstrapResult._of(kind, question, found, np.sqrt(n * (n - 1.0)), cure)
 
 
-def deleted_values(question: Question) -> Iterator[tuple[IntArray, Array, Array]]:
+def deleted_percentiles(run: Run, levels: list[float], studentize: Any) -> tuple[Array, Array]:
+    """The percentiles, of shape (levels, components), and the same without each unit."""
+    question = Question(run, levels, studentize)
+    deleted = np.tile(question.value, (run.design.n_units, 1))
+    for units, _, values in _deleted_values(question):
+        deleted[units] = values
+    return question.value.reshape(len(levels), -1), deleted.reshape(len(deleted), len(levels), -1)
+
+
+def _deleted_values(question: Question) -> Iterator[tuple[IntArray, Array, Array]]:
     """Some units, their weights for the resamples, and the statistic's value without each."""
     for units, weights in deletion_weights(question.run.plan):
         _check_enough(question, weights)
@@ -37,7 +48,7 @@ class _Analysis:
     def __init__(self, question: Question, scale: Array, smooth: bool) -> None:
         self.question, self.scale, self.design = question, scale, question.run.design
         self.basis = self._basis() if smooth else None
-        self.freedom = max(1, self.design.n_units - len(self.design.strata))
+        self.freedom: float = max(1, self.design.n_units - len(self.design.strata))
         if smooth:
             self.freedom = min(2, self.freedom)
 
@@ -46,7 +57,7 @@ class _Analysis:
         scores = question.functional.scores(question.values)
         deleted = np.zeros((design.n_units, len(question.value)))
         variances, terms = np.zeros(deleted.shape), np.zeros((2, *scores.shape))
-        for units, weights, values in deleted_values(question):
+        for units, weights, values in self._parts():
             deleted[units], means = values, WeightedMeans(weights, scores)
             if basis is not None:
                 terms += [means.terms(axis[units] * self.scale[units]) for axis in basis]
@@ -61,12 +72,20 @@ class _Analysis:
         return Deviations(self._deviations(deleted), variances, scores, self.freedom)
 
     def by_batches(self) -> Deviations:
-        found = [(units, values) for units, _, values in deleted_values(self.question)]
+        found = [(units, values) for units, _, values in self._parts()]
         deleted = np.zeros((self.design.n_units, *found[0][1].shape[1:]))
         for units, values in found:
             deleted[units] = values
         each = [self._deviations(batch) for batch in deleted.swapaxes(0, 1)]
         return Deviations.from_batches(np.stack(each, axis=1), self.freedom)
+
+    def _parts(self) -> Iterator[tuple[IntArray, Array, Array]]:
+        ranks = {}
+        for units, weights, values in _deleted_values(self.question):
+            if weights.dtype != bool:  # each stratum has a law of its own
+                ranks[self.design.stratum_codes[units[0]]] = internal_error.effective_rank(weights)
+            yield units, weights, values
+        self.freedom = min(self.freedom, sum(ranks.values()) or np.inf)
 
     def _deviations(self, deleted: Array) -> Array:
         deviations = -self.scale * internal_error.centred(deleted, self.design.strata)
@@ -92,11 +111,13 @@ def _check_enough(question: Question, weights: Array) -> None:
     if effective >= question.fewest:
         return
     n, name = run.design.n_units, run.design.unit_name
-    needed = f"roughly {max(1000, 10 * question.fewest, float(f'{3 * n**2:.0e}')):,.0f}"
+    needed, cure = max(1000, 15 * question.fewest, 3 * n**2), ""
     if run.plan.law is not None:
-        needed = "many more; or, if that row is an outlier under the model, use scheme='paired'"
+        needed = max(1000, 5 * question.fewest * len(run.replicates) / max(effective, 1))
+        cure = "; or, if that row is an outlier under the model, use scheme='paired'"
     raise ValueError(
         f"{len(run.replicates):,} resamples are too few: only {effective:.0f} of them speak for "
         f"the data without some {name}, and the {question.title} needs {question.fewest} at the "
-        f"very least. For {n:,} {name}s, raise n_resamples to {needed}."
+        f"very least. For {n:,} {name}s, raise n_resamples to roughly "
+        f"{float(f'{needed:.0e}'):,.0f}{cure}."
     )

@@ -12,6 +12,8 @@ from .._engine.loop import collect
 from .._engine.problems.problem import evaluate_whole
 from .._engine.reading.values import function_name
 from .._inference import columns, functionals
+from .._inference.internal_error import centred
+from .._inference.jackknife import relative_influence
 from .._typing import Array, IntArray
 from .._validation import check_choice, check_level
 from ..schemes._deletion import DeleteOne
@@ -142,6 +144,11 @@ def deleted_changes(run: Run) -> Array:
         return changes
 
     return run.once("deleted changes", compute)
+
+
+def estimate_influence(run: Run) -> Array:
+    """Each unit's relative influence on the estimate, by its share of the jackknife variance."""
+    return relative_influence(centred(-deleted_changes(run), run.design.strata))
 
 
 def _inner_errors(run: Run, studentize: Any) -> Array:

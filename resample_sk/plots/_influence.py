@@ -1,0 +1,92 @@
+"""Each row's influence."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._pickling import public
+from .._results.after import AfterBootstrapResult
+from .._results.bootstrap import BootstrapResult
+from .._results.linear import LinearResult
+from .._results.question import estimate_influence
+from .._typing import Array
+from . import _base
+from ._base import ACCENT, MAIN, MUTED, Display
+
+
+@public("resample_sk.plots")
+@dataclass(eq=False, repr=False)
+class InfluenceDisplay(Display):
+    """The relative influence of each row or cluster, with the largest beyond 2 in size named.
+
+    Parameters
+    ----------
+    influence : ndarray of shape (n_units,)
+    labels : list of str
+        A name for each unit.
+    name, unit_name : str
+        What is influenced, and by what, for the axes.
+    """
+
+    influence: Array
+    labels: list[str]
+    name: str = "statistic"
+    unit_name: str = "row"
+
+    @classmethod
+    def from_estimator(
+        cls, estimator: Any, component: Any = None, *, ax: Any = None
+    ) -> InfluenceDisplay:
+        """Draw it for a fitted ``JackknifeBias``, ``InfinitesimalJackknife`` or ``BootstrapSE``."""
+        needs = "a JackknifeBias, InfinitesimalJackknife or BootstrapSE"
+        return cls.from_result(_base.fitted(estimator, "result_", cls, needs), component, ax=ax)
+
+    @classmethod
+    def from_result(cls, result: Any, component: Any = None, *, ax: Any = None) -> InfluenceDisplay:
+        """Draw it for a result.
+
+        Parameters
+        ----------
+        result : JackknifeResult, InfluenceResult, AfterBootstrapResult or BootstrapResult
+            The last runs a jackknife of its statistic.
+        component : str or int, default=None
+            Which of ``result.names``, if there are several.
+        ax : matplotlib Axes, default=None
+        """
+        kinds = (LinearResult, AfterBootstrapResult, BootstrapResult)
+        _base.check_result(result, kinds, cls, "the result of a jackknife or a bootstrap")
+        j, saved = _base.position(result.names, component), result._saved
+        if isinstance(result, BootstrapResult):
+            influence = estimate_influence(result._run_again)[:, j]
+            unit_name = result._run_again.design.unit_name
+        else:
+            every = np.asarray(result.relative_influence)
+            influence, unit_name = every.reshape(len(every), -1)[:, j], saved["unit_name"]
+        units = getattr(result, "_units", np.arange(len(influence)))
+        if units is None:  # several were left out at a time
+            labels, unit_name = [*map(str, range(len(influence)))], f"set of {unit_name}s"
+        else:
+            labels = _base.unit_labels(saved["labels"], units)
+        name = f"{saved['of']} of {result.names[j]}" if "of" in saved else result.names[j]
+        return cls(influence, labels, name, unit_name).plot(ax)
+
+    def _draw(self, ax: Any) -> None:
+        n, named = len(self.influence), _base.most_influential(self.influence)
+        places, is_dense = np.arange(n), n > 2000
+        for level in (-2, 2):
+            ax.axhline(level, color=MUTED, linestyle=":", linewidth=0.8)
+        ax.axhline(0, color=MUTED, linewidth=0.8)
+        if n <= 150:
+            ax.vlines(places, 0, self.influence, color=MAIN, linewidth=0.8)
+        size = float(np.clip(1500 / n, 5, 22))
+        ax.scatter(places, self.influence, size, MAIN, linewidths=0, zorder=3, rasterized=is_dense)
+        ax.scatter(named, self.influence[named], 24, ACCENT, linewidths=0, zorder=4)
+        ax.locator_params(axis="x", integer=True)
+        ax.margins(y=0.08)
+        name = _base.literal(self.name)
+        ax.set_xlabel(f"{self.unit_name.capitalize()}, in the order of the data")
+        ax.set_ylabel(f"Relative influence on{chr(10) if len(name) > 18 else ' '}{name}", wrap=True)
+        _base.annotate(ax, [self.labels[i] for i in named], named, self.influence[named])
