@@ -45,7 +45,9 @@ class BootstrapResult(ResampledResult):
         replicates = arrays.pop("values")
         cure = "Merge rare levels, or use scheme='stratified' or scheme='bayesian'."
         notes += trouble.notes(plan.n_resamples)
-        notes += remarks.gap_notes(replicates, trouble.n_failed, problem.names, cure)
+        notes += remarks.gap_notes(
+            replicates, trouble.n_failed, problem.names, cure, problem.estimate
+        )
         notes += advice.no_variation(problem.estimate, replicates)
         result = cls()
         result._keep(

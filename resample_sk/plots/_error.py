@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._pickling import public
-from .._results.error_search import _label as candidate_label
+from .._results.error_search import candidate_label
 from .._typing import Array
 from . import _base
 from ._base import ACCENT, MAIN, MOST_ROWS, MUTED, RowsDisplay
@@ -69,7 +69,7 @@ class ExcessErrorDisplay(RowsDisplay):
     def from_result(
         cls, result: Mapping[str, Any], *, apparent: float | None = None, ax: Any = None
     ) -> ExcessErrorDisplay:
-        """Draw it for a search's ``cv_results_``, or for ``estimates_`` and the ``apparent`` error."""
+        """Draw a search's ``cv_results_``, or ``estimates_`` with the ``apparent`` error."""
         _base.check_result(result, Mapping, cls, "cv_results_ or estimates_")
         if "apparent_error" in result:
             return cls._by_candidate(result, "Error").plot(ax)
