@@ -1,0 +1,1 @@
+"""Our speed as a ratio to that of each peer, measured side by side."""
