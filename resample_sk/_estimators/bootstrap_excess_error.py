@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from .._engine.error.bootstrap import METHODS, BootstrapError, checked_choices, standard_errors
+from .._engine.error.bootstrap import METHODS, BootstrapError, checked_choices
 from .._engine.error.calibration import calibration_curve, checked_grid
+from .._engine.error.influence import Influences
 from .._engine.inputs.data import Data
 from .._engine.loop import Options
 from .._engine.task import announce
@@ -140,7 +141,7 @@ class BootstrapExcessError(ErrorWrapper):
         self.excess_sd_ = float(np.nanstd(self.replicates_, ddof=1))
         self.no_information_error_ = float(run.no_information[0, 0])
         self._memorises_ = run.memorises
-        report = run.report(float(standard_errors([run])[0]))
+        report = run.report(float(Influences([run]).se()[0]))
         if others := [f"{name} {run.error(name):.4g}" for name in names if name != method]:
             report.remarks.append(f"By the other methods: {', '.join(others)}.")
         return self._keep(model, report, run.description)

@@ -69,8 +69,8 @@ class Units:
         """What each unit adds to the error of the mean loss, scaled so that the squares sum to
         an unbiased estimate of its variance."""
         shares = self.shares(losses)
-        terms = self._by_unit(shares * np.nan_to_num(losses - self.mean(losses)))
-        counted = self._by_unit(shares) > 0
+        terms = self.totals(shares * np.nan_to_num(losses - self.mean(losses)))
+        counted = self.totals(shares) > 0
         strata = np.zeros(len(terms), int) if self.stratum_of_unit is None else self.stratum_of_unit
         sizes = np.bincount(strata, counted)
         centres = np.bincount(strata, terms) / np.maximum(sizes, 1)
@@ -82,36 +82,57 @@ class Units:
         """The standard error of the mean loss, were the units' losses independent."""
         return float(np.sqrt(np.sum(self.influence(losses) ** 2)))
 
-    def _by_unit(self, values: Array) -> Array:
+    def totals(self, values: Array) -> Array:
+        """Sum over the rows of each unit."""
         return values if self.unit_of_row is None else np.bincount(self.unit_of_row, values)
 
 
-def leave_one_out_se(direct: Array, blocks: Iterable[tuple[Array, Array]]) -> Array:
-    """The delta-method SE of the leave-one-out bootstrap error (Efron and Tibshirani 1997).
+@dataclass(frozen=True)
+class Influence:
+    """Of each unit on m leave-one-out bootstrap errors (Efron and Tibshirani 1997).
 
-    A unit moves the estimate directly, by its own loss, and indirectly, by changing the fits that
-    predict the others. Their D_i is the sum of the two, once the part of its covariance term that
-    is known exactly has been moved to the first.
+    Their D_i is the sum of the two parts, once what is known exactly of its covariance term has
+    been moved to the first.
 
-    The indirect part comes from the resamples, with a Monte Carlo error that grows with the number
-    of units. What that adds on average is subtracted; what is left is shrunk by its own noise
-    towards 0, and is never allowed to lower the standard error.
-
-    Parameters
+    Attributes
     ----------
-    direct : ndarray of shape (m, n_units)
-        The direct influence on each of m estimates.
-    blocks : iterable of ndarrays of shape (B, n_units) and (m, B)
-        For a few resamples at a time: each unit's count, and by how much the resample's
-        out-of-bag losses exceed their rows' averages, in its share of each estimate.
+    direct, indirect : ndarray of shape (m, n_units)
+        By the unit's own loss; and by changing the fits that predict the others.
+    monte_carlo : ndarray of shape (m,)
+        What the resamples' noise adds on average to the squares of ``indirect``. It grows with the
+        number of units.
     """
-    indirect, monte_carlo = np.zeros(direct.shape), np.zeros(len(direct))
-    for counts, surplus in blocks:
-        extra = counts - 1
-        indirect += surplus @ extra
-        monte_carlo += surplus**2 @ np.einsum("bi,bi->b", extra, extra)
-    naive = np.sum(direct**2, axis=1)
-    added = np.sum((direct + indirect) ** 2, axis=1) - monte_carlo - naive
-    relative = ratio(monte_carlo, naive)
-    noise = (2 * relative**2 + 4 * relative) / direct.shape[1]
-    return np.sqrt(naive + np.fmax(added / (1 + noise), 0))
+
+    direct: Array
+    indirect: Array
+    monte_carlo: Array
+
+    @classmethod
+    def of(cls, direct: Array, blocks: Iterable[tuple[Array, Array]]) -> Influence:
+        """Each block is for a few resamples: the units' counts, shape (B, n_units), and by how much
+        the out-of-bag losses exceed their rows' averages, as a share of each estimate, (m, B)."""
+        indirect, monte_carlo = np.zeros(direct.shape), np.zeros(len(direct))
+        for counts, surplus in blocks:
+            extra = counts - 1
+            indirect += surplus @ extra
+            monte_carlo += surplus**2 @ np.einsum("bi,bi->b", extra, extra)
+        return cls(direct, indirect, monte_carlo)
+
+    @property
+    def _squares(self) -> Array:
+        return np.sum((self.direct + self.indirect) ** 2, axis=1)
+
+    def se(self) -> Array:
+        """The delta method's, less the Monte Carlo part.
+
+        What the indirect part then adds is shrunk by its own noise, and is never negative.
+        """
+        naive = np.sum(self.direct**2, axis=1)
+        added, relative = self._squares - self.monte_carlo - naive, ratio(self.monte_carlo, naive)
+        noise = (2 * relative**2 + 4 * relative) / self.direct.shape[1]
+        return np.sqrt(naive + np.fmax(added / (1 + noise), 0))
+
+    def denoised(self) -> Array:
+        """The sum, with the indirect part shrunk by the share of the whole that is noise."""
+        trust = np.fmax(1 - ratio(self.monte_carlo, self._squares), 0)
+        return np.nan_to_num(self.direct + trust[:, None] * self.indirect)

@@ -5,33 +5,37 @@ from collections.abc import Iterable
 import numpy as np
 
 from .._typing import Array
-from .excess_error import mean_of_known, ratio
+from .excess_error import Influence, Units, mean_of_known, ratio
 
 
 def selection_optimism(
-    losses: Array, errors: Array, weights: Array, blocks: Iterable[Array]
+    errors: Array, influence: Influence, losses: Array, units: Units, blocks: Iterable[Array]
 ) -> float:
     """After Tsamardinos, Greasidou and Borboudakis (2018), with no refits.
 
-    Each resample of the rows picks its own winner, which is then tested on the rows left out. The
-    real winner has seen those rows, and looks better on them by the optimism.
+    Each resample of the units picks its own winner, which is then tested on the units left out.
+    The real winner has seen those, and looks better on them by the optimism.
+
+    A unit sways the choice by its own losses, and also through the fits that predict the others.
+    Leaving out only the first would leave a third of the optimism on pure noise.
 
     Parameters
     ----------
+    errors : ndarray of shape (n_candidates,)
+        The estimates that chose the winner.
+    influence
+        Of each unit on each of them.
     losses : ndarray of shape (n_candidates, n)
         Each row's out-of-sample loss, or NaN if it has none.
-    errors : ndarray of shape (n_candidates,)
-        The estimates that chose the winner. Resampling moves each as it moves the mean loss.
-    weights : ndarray of shape (n,)
-    blocks : iterable of ndarrays of shape (B, n)
-        The rows' counts in a few resamples at a time.
+    blocks : iterable of ndarrays of shape (B, n_units)
+        The units' counts in a few resamples at a time.
     """
-    masses = weights * ~np.isnan(losses)
-    totals = masses * np.nan_to_num(losses)
-    offsets = errors - ratio(totals.sum(axis=1), masses.sum(axis=1))
-    gaps = []
+    shares = units.weights * ~np.isnan(losses)
+    masses = np.array([units.totals(row) for row in shares])
+    totals = np.array([units.totals(row) for row in shares * np.nan_to_num(losses)])
+    sway, gaps = influence.denoised(), []
     for counts in blocks:
-        drawn, rest = (ratio(rows @ totals.T, rows @ masses.T) for rows in (counts, counts == 0))
-        picks = np.argmin(np.nan_to_num(drawn + offsets, nan=np.inf), axis=1)
+        picks = np.argmin(errors + (counts - 1) @ sway.T, axis=1)
+        rest = ratio((counts == 0) @ totals.T, (counts == 0) @ masses.T)
         gaps.append(rest[np.arange(len(rest)), picks] - rest[:, np.argmin(errors)])
     return float(np.fmax(mean_of_known(np.concatenate(gaps)), 0))

@@ -58,7 +58,7 @@ def search_table(
     best = results["error"][order[0]]
     return {
         "title": title,
-        "index": [_label(results["params"][place]) for place in order],
+        "index": [candidate_label(results["params"][place]) for place in order],
         "columns": {name: results[name][order] for name in shown},
         "remarks": [
             f"The winner's error ({loss}) is {best:.4g}; corrected for having been chosen from "
@@ -68,8 +68,11 @@ def search_table(
     }
 
 
-def _label(params: dict[str, Any]) -> str:
+def candidate_label(params: dict[str, Any]) -> str:
     def shown(value: Any) -> str:
         return f"{value:.6g}" if isinstance(value, float) else " ".join(str(value).split())
 
     return ", ".join(f"{name}={shown(value)}" for name, value in params.items()) or "(as given)"
+
+
+_label = candidate_label

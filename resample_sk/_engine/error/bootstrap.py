@@ -2,21 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ..._inference import excess_error as formulas
-from ..._inference.excess_error import Units, mean_of_known
+from ..._inference.excess_error import mean_of_known
 from ..._typing import Array
 from ..._validation import check_choice
 from ...schemes import Given, Paired, RandomizedLabels, Scheme
 from ...schemes._names import bootstrap_scheme
 from ...schemes._plan import Plan, Stream, generator
 from ..fitting.model import Model
-from .excess import Excess, Tally, out_of_bag, tally
+from .excess import Excess, tally
 from .judge import Judge
 from .memorising import fits_noise
 from .no_information import no_information
@@ -214,40 +214,3 @@ class BootstrapError:
                 "out of the estimates that need that. Raise n_resamples, and merge any stratum of "
                 "one row."
             )
-
-
-def standard_errors(runs: Sequence[BootstrapError], against: int | None = None) -> Array:
-    """Of runs on the same resamples; or of their differences from one of them."""
-    plan, units = runs[0].plan, runs[0].judge.target.units(runs[0].plan.design)
-    scales = np.array([[run.scale] for run in runs])
-
-    def contrast(values: Sequence[Array]) -> Array:
-        scaled = scales * np.array(values)
-        return scaled if against is None else scaled - scaled[against]
-
-    def blocks() -> Iterator[tuple[Array, Array]]:
-        surpluses = [_Surplus(run.sums, units) for run in runs]
-        for chunk, counts in plan.unit_counts():
-            unseen = out_of_bag(plan.design.per_row(counts), plan.design).astype(float)
-            yield counts, contrast([surplus(chunk, unseen) for surplus in surpluses])
-
-    direct = contrast([units.influence(run.sums.row_means[0]) for run in runs])
-    se = formulas.leave_one_out_se(direct, blocks())
-    if not runs[0].is_randomized:
-        return se
-    # The resamples hide how the real labels move the estimate, which they do by the apparent error.
-    own = np.array([units.influence(run.judge.apparent_losses[0]) for run in runs])
-    return np.fmax(se, np.linalg.norm(own if against is None else own - own[against], axis=1))
-
-
-class _Surplus:
-    """By how much a resample's out-of-bag losses exceed those rows' averages."""
-
-    def __init__(self, sums: Tally, units: Units) -> None:
-        self.usual = units.weights * np.nan_to_num(sums.row_means[0])
-        self.totals, self.succeeded = sums.resample_totals, sums.succeeded
-        self.mass = units.weights @ sums.times_out
-
-    def __call__(self, chunk: slice, unseen: Array) -> Array:
-        surplus = formulas.ratio(self.totals[chunk] - unseen @ self.usual, self.mass)
-        return np.where(self.succeeded[chunk], surplus, 0)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from itertools import combinations_with_replacement
 from typing import Any
 
 import numpy as np
@@ -38,8 +37,7 @@ def nested_error(model: Model, loss: Any, n_repeats: int) -> tuple[float, float,
 
     def add(chunk: slice, arrays: Arrays) -> None:
         rows, bounds = held_out_rows(plan.resamples(chunk.start, chunk.stop))
-        for b, own in enumerate(np.split(rows, bounds[1:-1])):
-            sums.add(chunk.start + b, own, arrays["losses"][b, : len(own), 0])
+        sums.add(chunk, rows, bounds, arrays["losses"][measure.used(np.diff(bounds))][:, 0])
 
     trouble = run(model.task(measure, plan), plan, model.options, add, "nested refits")
     notes = [*model.leak_notes(plan), *trouble.notes(plan.n_resamples, "nested refits")]
@@ -51,21 +49,22 @@ class _Pairs:
 
     def __init__(self, design: Design, n_folds: int, n_repeats: int, seed: int) -> None:
         self.design, self.n_folds = design, n_folds
-        self.pairs = list(combinations_with_replacement(range(n_folds), 2))
+        self.pairs = np.transpose(np.triu_indices(n_folds))
         alike = np.zeros(design.n_units, dtype=np.intp)
         rngs = [generator(seed, Stream.FOLDS, 2 + repeat) for repeat in range(n_repeats)]
         self.folds = np.array([deal(n_folds, alike, rng) for rng in rngs])
         sizes = [np.sort(np.bincount(design.per_row(folds))) for folds in self.folds]
         self.largest = int(max(size[-2:].sum() for size in sizes))
 
-    def locate(self, number: int) -> tuple[int, int, int]:
-        repeat, place = divmod(number, len(self.pairs))
-        return repeat, *self.pairs[place]
+    def locate(self, start: int, stop: int) -> tuple[IntArray, IntArray, IntArray]:
+        """The repeat and the two folds of each of these refits."""
+        repeat, place = np.divmod(np.arange(start, stop), len(self.pairs))
+        return repeat, self.pairs[place, 0], self.pairs[place, 1]
 
     def __call__(self, start: int, stop: int) -> Resamples:
         deleted = [
-            np.flatnonzero((self.folds[repeat] == j) | (self.folds[repeat] == k))
-            for repeat, j, k in map(self.locate, range(start, stop))
+            ((self.folds[repeat] == j) | (self.folds[repeat] == k)).nonzero()[0]
+            for repeat, j, k in np.transpose(self.locate(start, stop)).tolist()
         ]
         return Resamples(self.design, stop - start, changed=deleted)
 
@@ -81,21 +80,24 @@ class _Sums:
         self.outer = np.full(len(weights), np.nan)
         self.naive_variances: list[float] = []
 
-    def add(self, number: int, rows: IntArray, losses: Array) -> None:
-        repeat, j, k = self.pairs.locate(number)
+    def add(self, chunk: slice, rows: IntArray, bounds: IntArray, losses: Array) -> None:
+        """The deleted rows of some refits, end to end, and their losses: NaN if it failed."""
+        clusters, places = self.pairs.design.unit_of_row, self.pairs.locate(chunk.start, chunk.stop)
+        repeat, j, k = (np.repeat(values, np.diff(bounds)) for values in places)
+        fold = self.pairs.folds[repeat, rows if clusters is None else clusters[rows]]
+        cells, weights = (repeat, j + k - fold, fold), self.weights[rows] * ~np.isnan(losses)
+        np.add.at(self.totals, cells, weights * np.nan_to_num(losses))
+        np.add.at(self.masses, cells, weights)
+        for b in np.flatnonzero(places[1] == places[2]):
+            own = slice(bounds[b], bounds[b + 1])
+            self._add_outer(places[0][b], places[1][b], rows[own], losses[own])
+
+    def _add_outer(self, repeat: int, fold: int, rows: IntArray, losses: Array) -> None:
         clusters = self.pairs.design.unit_of_row
-        units = rows if clusters is None else clusters[rows]
-        if j == k:
-            self.outer[rows] = losses
-            own = Units(self.weights[rows], None if clusters is None else units)
-            self.variances[repeat, k] = own.naive_se(losses) ** 2
-        if j == self.pairs.n_folds - 1:
+        own = Units(self.weights[rows], None if clusters is None else clusters[rows])
+        self.outer[rows], self.variances[repeat, fold] = losses, own.naive_se(losses) ** 2
+        if fold == self.pairs.n_folds - 1:
             self.naive_variances.append(Units(self.weights, clusters).naive_se(self.outer) ** 2)
-        if not np.isnan(losses[0]):
-            folds, weights = self.pairs.folds[repeat, units], self.weights[rows]
-            totals, masses = (np.bincount(folds, w, k + 1) for w in (weights * losses, weights))
-            self.totals[repeat, j, k], self.totals[repeat, k, j] = totals[k], totals[j]
-            self.masses[repeat, j, k], self.masses[repeat, k, j] = masses[k], masses[j]
 
     def estimate(self) -> tuple[float, float]:
         total, mass = (np.einsum("rkk->rk", table) for table in (self.totals, self.masses))

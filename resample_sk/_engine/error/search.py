@@ -18,7 +18,8 @@ from ..fitting.model import Model
 from ..inputs.data import Data
 from ..loop import Options, _progress
 from ..task import Note
-from .bootstrap import BootstrapError, standard_errors
+from .bootstrap import BootstrapError
+from .influence import Influences
 
 _N_SELECTIONS = 1000
 
@@ -59,11 +60,12 @@ class Search:
         bar.close()
         if not self.runs:
             raise self.failures[0]
-        runs = list(self.runs.values())
+        self.influences = Influences(list(self.runs.values()))
         self.reports = {
-            p: run.report(se) for (p, run), se in zip(self.runs.items(), standard_errors(runs))
+            place: run.report(se)
+            for (place, run), se in zip(self.runs.items(), self.influences.se())
         }
-        self.difference_se = standard_errors(runs, against=list(self.runs).index(self.best))
+        self.difference_se = self.influences.se(against=list(self.runs).index(self.best))
 
     def _enter(self, place: int, model: Model, run: BootstrapError) -> None:
         if not self.runs or run.error() < self.winner.error():
@@ -75,9 +77,8 @@ class Search:
         return self.runs[self.best]
 
     def selection_optimism(self) -> float:
-        losses = np.array([run.sums.row_means[0] for run in self.runs.values()])
-        errors = np.array([run.error() for run in self.runs.values()])
-        return selection_optimism(losses, errors, self.winner.judge.target.weights, self._counts())
+        errors, of = np.array([run.error() for run in self.runs.values()]), self.influences
+        return selection_optimism(errors, of.each, of.losses, of.units, self._counts())
 
     def _counts(self) -> Iterator[Array]:
         """Large data needs fewer resamples, since the choice then hardly varies."""
@@ -85,7 +86,8 @@ class Search:
         total = int(np.clip(10**8 // design.n_rows, 100, _N_SELECTIONS))
         step = max(1, 2**21 // design.n_rows)
         for start in range(0, total, step):
-            yield draw_with_replacement(design, rng, min(step, total - start)).row_weights()
+            resamples = draw_with_replacement(design, rng, min(step, total - start))
+            yield resamples.row_weights()[:, design.first_rows]
 
     def notes(self) -> list[str]:
         """Each kind of note once, as the winner or else the first candidate to have it put it."""
