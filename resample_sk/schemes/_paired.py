@@ -14,7 +14,7 @@ from .._typing import IntArray
 from .._validation import check_choice
 from ._base import Scheme, checked_positions, design_notes, rectangular
 from ._design import Design, codes_by_appearance
-from ._plan import ROW_INTERVALS, Blocks, BootstrapPlan, Listed, Stream, generator
+from ._plan import ROW_INTERVALS, Blocks, BootstrapPlan, Listed, Stream, generator, positions
 from ._resamples import Resamples
 from ._sample import Sample
 
@@ -104,7 +104,7 @@ def draw_with_replacement(design: Design, rng: np.random.Generator, size: int) -
     """Fill each unit's place with a unit of the same stratum."""
     n, sizes = design.n_units, design.stratum_sizes
     if len(sizes) == 1:
-        return Resamples(design, size, drawn=rng.integers(n, size=(size, n)))
+        return Resamples(design, size, drawn=positions(rng, n, (size, n)))
     codes = design.stratum_codes
     starts = np.cumsum(sizes) - sizes
     picks = starts[codes] + rng.integers(sizes[codes], size=(size, n))

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from .._inference.spread import Spread
-from .._typing import Array
+from .._typing import Array, IntArray
 from ._design import Design
 from ._resamples import Resamples
 
@@ -34,7 +34,23 @@ class Stream(IntEnum):
 def generator(seed: int, stream: int, number: int = 0) -> np.random.Generator:
     """Never the stream of ``default_rng(seed)``, from which the user's data may have come."""
     entropy = np.random.SeedSequence(seed, spawn_key=(1979, stream, number))
-    return np.random.Generator(np.random.PCG64(entropy))
+    return np.random.Generator(np.random.SFC64(entropy))
+
+
+def positions(rng: np.random.Generator, n: int, shape: tuple[int, int]) -> IntArray:
+    """Exactly uniform on 0 to n - 1, like ``rng.integers``, in half its time.
+
+    Random 32-bit words are cut into n equal ranges, and the few words beyond them drawn again.
+    """
+    size, width = shape[0] * shape[1], np.uint32((2**32 - 1) // n)
+    words = rng.bit_generator.random_raw(-(-size // 2)).astype("<u8", copy=False).view("<u4")
+    words = words[:size]
+    words //= width
+    drawn = words.astype(np.intp)
+    if words.max() >= n:
+        beyond = words >= n
+        drawn[beyond] = positions(rng, n, (1, int(beyond.sum())))[0]
+    return drawn.reshape(shape)
 
 
 @dataclass(frozen=True, eq=False)

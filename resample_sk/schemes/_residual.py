@@ -13,7 +13,7 @@ from .._validation import check_choice
 from ._base import Scheme, design_notes, refuse_clusters
 from ._design import Design
 from ._errors import error_scales, fit_and_residuals, in_use, regressor_of
-from ._plan import Blocks, BootstrapPlan
+from ._plan import Blocks, BootstrapPlan, positions
 from ._resamples import Resamples
 from ._sample import Sample
 
@@ -113,7 +113,7 @@ def _draw_residuals(
     size: int,
 ) -> Resamples:
     noise = [
-        pool[rng.integers(len(pool), size=(size, len(rows)))]
+        pool.take(positions(rng, len(pool), (size, len(rows))), axis=0)
         for rows, pool in zip(design.strata, pools)
     ]
     if len(noise) == 1:

@@ -17,6 +17,7 @@ from resample_sk.schemes import (
     Subsample,
     TypicalValues,
 )
+from resample_sk.schemes._plan import generator, positions
 from tests.oracles import assert_se, assert_share
 
 X = np.random.default_rng(0).exponential(size=60)
@@ -74,6 +75,13 @@ def test_a_longer_run_begins_with_the_shorter_one(scheme):
         bootstrap(X, np.mean, scheme=scheme, n_resamples=size, random_state=3) for size in (70, 600)
     )
     assert_array_equal(short.replicates, long.replicates[:70])
+
+
+@pytest.mark.parametrize("n", [1, 2, 7, 1_700_000_000])
+def test_positions_are_uniform_even_where_many_words_are_drawn_again(n):
+    drawn = positions(generator(0, 0), n, (3, 3333)).ravel()
+    bins = min(n, 10)
+    assert_share(np.bincount(drawn * bins // n), 9999, np.full(bins, 1 / bins))
 
 
 def test_bayesian_gives_the_dirichlet_variance():
