@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
+from scipy.optimize import linear_sum_assignment, root
 from scipy.spatial.distance import cdist
 from scipy.special import digamma
 from sklearn import (
@@ -140,15 +140,15 @@ def align(model: Estimator, partners: IntArray, signs: Array) -> None:
 
 
 def _forget_order_of_sticks(model: Estimator) -> None:
-    """Restate a Dirichlet process, whose weights depend on their order, as a distribution."""
-    if model.weight_concentration_prior_type == "dirichlet_process":
-        a, b = model.weight_concentration_
-        passed = np.cumsum(digamma(b) - digamma(a + b))
-        log_weights = digamma(a) - digamma(a + b) + np.r_[0, passed[:-1]]
-        model.weight_concentration_prior_type = "dirichlet_distribution"
-        # For large concentrations, the expected log weight is the log of their share. A last,
-        # common factor is left over, which changes no component's responsibility.
-        model.weight_concentration_ = np.exp(np.maximum(log_weights, -600) + 650)
+    """Swap a Dirichlet process, which is ordered, for the distribution with its log weights."""
+    if model.weight_concentration_prior_type != "dirichlet_process":
+        return
+    a, b = model.weight_concentration_
+    passed = np.cumsum(digamma(b) - digamma(a + b))
+    log_weights = digamma(a) - digamma(a + b) + np.r_[0, passed[:-1]]
+    solved = root(lambda t: digamma(np.exp(t)) - digamma(np.exp(t).sum()) - log_weights, np.log(a))
+    model.weight_concentration_prior_type = "dirichlet_distribution"
+    model.weight_concentration_ = np.exp(solved.x)
 
 
 def _vectors(model: Estimator) -> Array:

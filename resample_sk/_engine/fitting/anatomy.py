@@ -80,20 +80,24 @@ def _given_all_rows(member: Estimator) -> list[Estimator]:
 
 
 def last_step(estimator: Estimator) -> tuple[str, Estimator]:
-    """The model that an unfitted estimator ends in, and the prefix of its fit parameters."""
+    """The end of a Pipeline, and the prefix that addresses its parameters."""
     prefix = ""
-    while True:
-        if isinstance(estimator, Pipeline) and (steps := _active_steps(estimator)):
-            name, estimator = steps[-1]
-            prefix += f"{name}__"
-        elif isinstance(estimator, TransformedTargetRegressor) and estimator.regressor is not None:
-            estimator = estimator.regressor
-        elif is_ours(estimator):
-            return prefix, estimator
-        elif is_search(estimator) or isinstance(estimator, FixedThresholdClassifier):
-            estimator = estimator.estimator
-        else:
-            return prefix, estimator
+    while isinstance(estimator, Pipeline) and (steps := _active_steps(estimator)):
+        name, estimator = steps[-1]
+        prefix += f"{name}__"
+    return prefix, estimator
+
+
+def innermost(estimator: Estimator) -> tuple[str, Estimator]:
+    """As ``last_step``, but also through the wrappers that hand their fit parameters on."""
+    prefix, last = last_step(estimator)
+    inner = last.regressor if isinstance(last, TransformedTargetRegressor) else None
+    if (is_search(last) and not is_ours(last)) or isinstance(last, FixedThresholdClassifier):
+        inner = last.estimator
+    if inner is None:
+        return prefix, last
+    more, last = innermost(inner)
+    return prefix + more, last
 
 
 def is_search(estimator: Estimator) -> bool:

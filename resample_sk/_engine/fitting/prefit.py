@@ -13,7 +13,7 @@ from sklearn.utils.validation import check_is_fitted
 from ..._typing import Array, Estimator
 from ..inputs import rows
 from ..messages import listing
-from .anatomy import is_estimator, last_step, name_of
+from .anatomy import innermost, is_estimator, name_of
 
 
 def check_estimator(estimator: Estimator) -> None:
@@ -22,7 +22,7 @@ def check_estimator(estimator: Estimator) -> None:
             f"estimator must be a scikit-learn estimator, such as LinearRegression(); got "
             f"{estimator!r}. For a plain function of the data, use bootstrap() or jackknife()."
         )
-    if isinstance(last_step(estimator)[1], FrozenEstimator):
+    if isinstance(innermost(estimator)[1], FrozenEstimator):
         raise ValueError(
             "A FrozenEstimator is never refitted, so resampling would show no variation in it. "
             "Pass the fitted model itself with prefit=True; or, to score a fixed model on a test "

@@ -14,7 +14,7 @@ from sklearn.utils.metadata_routing import MetadataRequest, get_routing_for_obje
 from sklearn.utils.validation import has_fit_parameter
 
 from ..._typing import Array, Estimator
-from .anatomy import last_step, members, name_of
+from .anatomy import innermost, members, name_of
 
 # These learn only which values occur, which no positive weight changes.
 _INDIFFERENT = (OneHotEncoder, OrdinalEncoder, PolynomialFeatures, DictVectorizer, CountVectorizer)
@@ -29,7 +29,7 @@ def addressed(
 ) -> dict[str, Any]:
     """The user's fit parameters, under the names that ``estimator.fit`` expects."""
     if weights is not None:
-        prefix = "" if routing_is_on() else last_step(estimator)[0]
+        prefix = "" if routing_is_on() else innermost(estimator)[0]
         params = {**params, f"{prefix}sample_weight": weights}
     if (
         params

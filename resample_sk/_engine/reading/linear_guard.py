@@ -15,6 +15,7 @@ from ..._typing import BoolArray, Estimator, IntArray
 from ...exceptions import ResamplingWarning
 from ..fitting.anatomy import name_of, unwrap
 from ..fitting.refit import Refit
+from ..fitting.responses import dense
 from ..inputs import rows as containers
 from ..inputs.data import Data
 from ..messages import listing
@@ -69,6 +70,8 @@ class LinearGuard:
         steps, final = unwrap(refit.model)
         unpenalised, lost = is_unpenalised(final), np.zeros(len(placement.sources), dtype=bool)
         if self._schema.selects or refit.has_new_X:
+            if _is_evidently_estimable(final, unpenalised):
+                return lost, placement.origin_moved
             features, rows = _features_of(refit.model, refit.X), np.arange(len(refit.rows))
             by_rank = unpenalised and features.fits_densely and not self._features.collinear.any()
             unknown = features.collinear if by_rank else ~features.varies
@@ -98,6 +101,14 @@ class LinearGuard:
 
     def _rows_of_data(self, rows: IntArray) -> tuple[Any, Any]:
         return containers.take(self._data.X, rows), containers.take(self._data.y, rows)
+
+
+def _is_evidently_estimable(final: Estimator, unpenalised: bool) -> bool:
+    """Spares transforming the resample again. A penalty takes a constant column's weight to 0."""
+    sizes = np.abs(np.atleast_2d(dense(final.coef_))).max(axis=0)
+    if unpenalised:
+        return getattr(final, "rank_", None) == len(sizes)
+    return bool(sizes.min() > 1e-10 * sizes.max())
 
 
 def _features_of(model: Estimator, X: Any) -> Features:
