@@ -81,7 +81,7 @@ def _open_store(job: Job, options: Options) -> Store | None:
     if options.memory is None:
         return None
     try:
-        if options.passing_seed is not None and not getattr(job.plan, "fixed", False):
+        if options.passing_seed is not None and not job.plan.fixed:
             raise Unseeded
         return Store(options.memory, fingerprint(job.key(), options.passing_seed), job.plan)
     except Unseeded:

@@ -1,0 +1,130 @@
+"""How time and memory grow with the number of rows, n, and of resamples, B.
+
+    python benchmarks/scale.py [--cases mean text] [--rows 10000 100000]
+
+Each measurement has a process of its own. Working memory is that process's peak, less its peak
+before the call (the interpreter, the libraries and the data) and less the replicates. It includes
+the copy of the data that a result keeps. The exit status is 1 if a limit on memory is broken.
+It needs Linux or macOS.
+"""
+
+import argparse
+import json
+import resource
+import subprocess
+import sys
+import time
+
+ROWS = (10_000, 100_000, 1_000_000)
+RESAMPLES = {
+    "mean": (500, 2000),
+    "least_squares": (50, 200),
+    "jackknife": (None,),
+    "632_plus": (50, 200),
+    "text": (5, 20),
+}
+N_COLUMNS, N_WORDS, WORDS_IN_A_TEXT = 20, 50_000, 20
+LIMIT_MIB = 1024
+# A run that is shorter than one block does not fill it, so small B may take less than large B.
+BLOCK_MIB = 256
+
+
+def make_data(case, n):
+    """With no large temporary, so that the peak so far is what the process holds."""
+    import numpy as np
+    from scipy import sparse
+
+    rng = np.random.default_rng(0)
+    if case == "mean":
+        return rng.exponential(size=n), None
+    if case == "text":
+        words = rng.integers(N_WORDS, size=n * WORDS_IN_A_TEXT, dtype=np.int32)
+        bounds = np.arange(0, len(words) + 1, WORDS_IN_A_TEXT, dtype=np.int32)
+        X = sparse.csr_matrix((np.ones(len(words)), words, bounds), (n, N_WORDS))
+        X.sum_duplicates()
+    else:
+        X = rng.standard_normal((n, N_COLUMNS))
+    return X, X @ rng.standard_normal(X.shape[1]) + rng.standard_normal(n)
+
+
+def make_call(case, B):
+    """A function that runs the case to its printed summary, and returns the replicates."""
+    import numpy as np
+    from sklearn.linear_model import LinearRegression, Ridge
+
+    import resample_sk as rs
+
+    def mean(values, _):
+        result = rs.bootstrap(values, np.mean, n_resamples=B, random_state=0)
+        result.confidence_interval(method="bca")
+        return result.replicates
+
+    def wrapper(X, y):
+        fitted = {
+            "least_squares": rs.BootstrapSE(LinearRegression(), n_resamples=B),
+            "jackknife": rs.JackknifeBias(LinearRegression()),
+            "632_plus": rs.BootstrapExcessError(LinearRegression(), n_resamples=B),
+            "text": rs.BootstrapSE(Ridge(alpha=10), n_resamples=B, keep_estimators=False),
+        }[case]
+        fitted.set_params(random_state=0).fit(X, y)
+        # The BCa interval of the default summary would add 200 refits to the few of "text".
+        str(fitted.summary(method="normal") if case == "text" else fitted.summary())
+        return fitted.replicates_
+
+    return mean if case == "mean" else wrapper
+
+
+def peak_mib():
+    unit = 1 if sys.platform == "darwin" else 1024
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 2**20
+
+
+def measure(case, n, B):
+    call, data = make_call(case, B), make_data(case, n)
+    before, start = peak_mib(), time.perf_counter()
+    replicates = call(*data)
+    seconds, peak = time.perf_counter() - start, peak_mib()
+    return {"seconds": seconds, "peak": peak, "working": peak - before - replicates.nbytes / 2**20}
+
+
+def measure_apart(case, n, B):
+    command = [sys.executable, "-W", "ignore", __file__, "--one", json.dumps([case, n, B])]
+    return json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
+
+
+def broken_limits(case, found):
+    """``found`` holds a measurement for each B."""
+    held = "peak" if case == "mean" else "working"
+    if max(one[held] for one in found) > LIMIT_MIB:
+        yield f"{held} memory is over {LIMIT_MIB} MiB"
+    if found[-1]["working"] > max(1.1 * found[0]["working"], BLOCK_MIB):
+        yield "working memory grows with B"
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--cases", nargs="+", choices=RESAMPLES, default=RESAMPLES)
+    parser.add_argument("--rows", nargs="+", type=int, default=ROWS)
+    parser.add_argument("--one", type=json.loads, help=argparse.SUPPRESS)
+    arguments, faults = parser.parse_args(), []
+    if arguments.one:
+        return print(json.dumps(measure(*arguments.one)))
+    print("| case | n | B | seconds | ns per n x B | peak MiB | working MiB |")
+    print("|---|" + "---:|" * 6)
+    for case in arguments.cases:
+        for n in arguments.rows:
+            found = [measure_apart(case, n, B) for B in RESAMPLES[case]]
+            for B, one in zip(RESAMPLES[case], found):
+                # The jackknife updates one fit n times, so its time is in proportion to n alone.
+                rate = 1e9 * one["seconds"] / (n * (B or 1))
+                print(
+                    f"| {case} | {n:,} | {B or 'n'} | {one['seconds']:.2f} | {rate:,.0f} "
+                    f"| {one['peak']:,.0f} | {one['working']:,.0f} |",
+                    flush=True,
+                )
+            faults += [f"{case}, n = {n:,}: {fault}" for fault in broken_limits(case, found)]
+    return "\n".join(faults) or None
+
+
+if __name__ == "__main__":
+    sys.exit(main())
