@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import fields
 from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
 
@@ -144,8 +143,7 @@ class ResampledResult(Result):
     """A result that keeps its data, statistic, scheme and seed, and so can resample again."""
 
     def _keep(self, problem: Problem, **saved: Any) -> None:
-        options = {f.name: getattr(problem.options, f.name) for f in fields(Options)}
-        del options["may_fail"]
+        options = problem.options.state()
         described = {"shape": problem.shape, "names": problem.names, "labels": problem.labels}
         self._saved = {"problem": problem.state(), "options": options, **described, **saved}
         vars(self)["_problem"] = problem

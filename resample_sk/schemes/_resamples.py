@@ -91,13 +91,14 @@ class Resamples:
             return None
         if self.drawn is not None:
             return self.drawn if isinstance(self.drawn, np.ndarray) else None
-        everyone = np.broadcast_to(np.arange(n), (self.size, n))
         if self.changed is None:
-            return everyone
+            return np.broadcast_to(np.arange(n), (self.size, n))
         if isinstance(self.changed, np.ndarray) and self.base == 1 and self.changed_to == 0:
             kept = np.ones((self.size, n), dtype=bool)
             np.put_along_axis(kept, self.changed, False, axis=1)
-            return everyone[kept].reshape(self.size, -1)
+            rows = np.flatnonzero(kept).reshape(self.size, -1)
+            rows -= n * np.arange(self.size)[:, None]
+            return rows
         return None
 
     def row_weights(self) -> Array:
