@@ -1,4 +1,4 @@
-"""Fisher's discriminant on 14 points: the experiment of Efron (1980, ch. VII) and Efron and Gong."""
+"""Fisher's discriminant on 14 points, as in Efron (1980, ch. VII) and Efron and Gong (1983)."""
 
 import warnings
 
@@ -30,7 +30,7 @@ def corr(pairs: np.ndarray) -> float:
 
 
 def _trial(run: Run, dimension: int, randomized: bool) -> dict[str, float]:
-    X, y = _training_set(run.rng, dimension)
+    X, y = training_set(run.rng, dimension)
     boot = BootstrapExcessError(FISHER, method="optimism", random_state=run.seed()).fit(X, y)
     found = {
         "apparent": boot.apparent_error_,
@@ -47,7 +47,7 @@ def _trial(run: Run, dimension: int, randomized: bool) -> dict[str, float]:
     return found
 
 
-def _training_set(rng: np.random.Generator, dimension: int) -> tuple[np.ndarray, np.ndarray]:
+def training_set(rng: np.random.Generator, dimension: int) -> tuple[np.ndarray, np.ndarray]:
     """Leave-one-out needs two of each class, so about 1 set in 550 is drawn again."""
     y = rng.integers(2, size=14)
     while not 2 <= y.sum() <= 12:

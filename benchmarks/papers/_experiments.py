@@ -3,12 +3,12 @@
 import importlib
 import pkgutil
 import zlib
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
-from ._figures import Figure
+from ._figures import Cause, Figure
 
 
 @dataclass(frozen=True)
@@ -27,21 +27,30 @@ class Run:
         return int(self.rng.integers(2**31))
 
 
+Body = Callable[[Run], Iterable[Figure]]
+
+
 @dataclass(frozen=True)
 class Experiment:
     name: str
     title: str
-    function: Callable[[Run], Iterable[Figure]]
+    function: Body
+    causes: Mapping[str, Cause]
 
     def run(self, *, quick: bool) -> list[Figure]:
         # The name is the seed, so nobody picks one and no experiment depends on the others.
         rng = np.random.default_rng(zlib.crc32(self.name.encode()))
-        return list(self.function(Run(rng, quick)))
+        figures = list(self.function(Run(rng, quick)))
+        if strays := set(self.causes) - {figure.label for figure in figures}:
+            raise ValueError(f"{self.name} gives causes for figures that it lacks: {strays}")
+        return [figure.because(self.causes.get(figure.label, figure.cause)) for figure in figures]
 
 
-def experiment(name: str, title: str) -> Callable[[Callable[[Run], Iterable[Figure]]], Experiment]:
-    """Make an experiment of a function that takes a ``Run`` and yields figures."""
-    return lambda function: Experiment(name, title, function)
+def experiment(
+    name: str, title: str, causes: Mapping[str, Cause] | None = None
+) -> Callable[[Body], Experiment]:
+    """Make an experiment of a function that yields figures. ``causes`` go by a figure's label."""
+    return lambda function: Experiment(name, title, function, causes or {})
 
 
 def discover() -> list[Experiment]:

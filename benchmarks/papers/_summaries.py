@@ -1,13 +1,13 @@
 """The columns that the papers' tables share."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._figures import Cause, Figure, simulated
+from ._figures import Figure, simulated
 
 ILLEGIBLE = "?"
 Summary = Callable[[np.ndarray], float]
@@ -47,13 +47,8 @@ def se_line(
 def true_sd(
     label: str, estimates: np.ndarray, published: str, their_trials: float = math.inf
 ) -> Figure:
-    """A check on the experiment, not on the library. Without its trials, a figure counts as exact."""
+    """A check on the experiment, not the library. If its trials are unstated, it counts as exact."""
     spread = sd(estimates)
     error = np.std((estimates - estimates.mean()) ** 2) / (2 * spread)
     errors = error / math.sqrt(len(estimates)), error / math.sqrt(their_trials)
     return Figure(f"{label}: true SD", spread, published, *errors)
-
-
-def explained(figures: Iterable[Figure], causes: Mapping[str, Cause]) -> Iterator[Figure]:
-    """Attach causes to the figures with those labels."""
-    return (figure.because(causes.get(figure.label)) for figure in figures)

@@ -7,14 +7,32 @@ import numpy as np
 from resample_sk import bootstrap, delta_method, jackknife
 
 from ._experiments import Run, experiment
-from ._figures import Figure
+from ._figures import Cause, Figure
 from ._statistics import moments, normal_pairs, rho_and_phi, rho_and_phi_of_means, trimmed_mean
 from ._summaries import se_line, true_sd
 
 MANY = 200_000
 
+TRIMMED_TRUTH = Cause(
+    "paper",
+    "The exact values, from the laws of the order statistics, are .2802 and .2359. The paper does "
+    "not say how it found its own; an SD from its 200 trials would be uncertain by over .01.",
+)
+RATIO_TRUTH = Cause(
+    "paper",
+    "No resampling is involved: plain simulation gives .71. The paper does not say how it found "
+    "its value; an SD from its 100 trials would be uncertain by .05.",
+)
+RHO_TRUTH = Cause(
+    "paper", "The exact density gives .2182, and Efron and Gong (1983, Table 2) print .218."
+)
 
-@experiment("e80-3.1", "standard errors of the 25% trimmed mean, n = 15")
+
+@experiment(
+    "e80-3.1",
+    "standard errors of the 25% trimmed mean, n = 15",
+    {"normal: true SD": TRIMMED_TRUTH, "exponential: true SD": TRIMMED_TRUTH},
+)
 def table_3_1(run: Run) -> Iterator[Figure]:
     cases = {
         "normal": (run.rng.standard_normal, ".280 .084 .30", ".287 .071 .25", ".286"),
@@ -35,7 +53,11 @@ def log_ratio(y: np.ndarray, z: np.ndarray, axis: int = -1) -> np.ndarray:
     return np.log(z.mean(axis) / y.mean(axis))
 
 
-@experiment("e80-3.2", "standard errors of log(mean z / mean y), y uniform, n = 10")
+@experiment(
+    "e80-3.2",
+    "standard errors of log(mean z / mean y), y uniform, n = 10",
+    {"z = G^2 / 2: true SD": RATIO_TRUTH},
+)
 def table_3_2(run: Run) -> Iterator[Figure]:
     def draw(trials: int, power: int) -> tuple[np.ndarray, np.ndarray]:
         return run.rng.random((trials, 10)), run.rng.exponential(size=(trials, 10)) ** power / power
@@ -58,7 +80,11 @@ def table_3_2(run: Run) -> Iterator[Figure]:
         yield true_sd(law, log_ratio(*draw(MANY, power)), truth)
 
 
-@experiment("e80-3.3", "standard errors of a correlation rho and phi = arctanh(rho), n = 14")
+@experiment(
+    "e80-3.3",
+    "standard errors of a correlation rho and phi = arctanh(rho), n = 14",
+    {"rho: true SD": RHO_TRUTH},
+)
 def table_3_3(run: Run) -> Iterator[Figure]:
     def standard_errors(*pairs: np.ndarray) -> list[np.ndarray]:
         return [

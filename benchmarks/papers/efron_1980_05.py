@@ -10,7 +10,7 @@ from resample_sk import bootstrap, delta_method, infinitesimal_jackknife, jackkn
 from resample_sk.schemes import Given, HalfSamples, Smoothed, Subsample, TypicalValues
 
 from ._experiments import Run, experiment
-from ._figures import Figure
+from ._figures import Cause, Figure
 from ._statistics import moments, normal_pairs, rho_and_phi, rho_and_phi_of_means, trimming_weights
 from ._summaries import se_line, true_sd
 
@@ -44,6 +44,19 @@ TABLE_5_2 = {
     "14 random subsets, range": (".242 .092 .38 .094", ".354 .077 .27 .111"),
     "15 normal theory": (".217 .056 .26 .056", ".302 .000 .00 .003"),
 }
+
+LESS_SMOOTHING = Cause(
+    "paper",
+    "Uniform noise of the stated covariance smooths as much as normal noise does (line 3: SD "
+    ".041). Plain numpy gives SDs of .040 and .036 for lines 4 and 5, as we do. The printed .058 "
+    "and .052 fit noise with a third of that covariance, as from uniform (-1, 1) variates left "
+    "unscaled, for which plain numpy gives .053 and .050.",
+)
+UNIFORM_LINES = [
+    f"{name}, {method}: {column}"
+    for name, method, column in product(["rho", "phi"], TABLE_5_2, ["SD", "CV", "root MSE"])
+    if "uniform" in method
+]
 
 
 @cache
@@ -124,7 +137,9 @@ def _fifteen_errors(run: Run, pairs: tuple[np.ndarray, np.ndarray]) -> list[np.n
 
 
 @experiment(
-    "e80-5.2", "fifteen standard errors of a correlation rho and phi = arctanh(rho), n = 14"
+    "e80-5.2",
+    "fifteen standard errors of a correlation rho and phi = arctanh(rho), n = 14",
+    dict.fromkeys(UNIFORM_LINES, LESS_SMOOTHING),
 )
 def table_5_2(run: Run) -> Iterator[Figure]:
     samples = zip(*normal_pairs(run.rng, run.size(1500, quick=80), 14))

@@ -6,11 +6,18 @@ import numpy as np
 
 from . import _discriminant
 from ._experiments import Run, experiment
-from ._figures import Figure, simulated
+from ._figures import Cause, Figure, simulated
 from ._summaries import line, sd
 
 # The tables' letters for their columns.
 A, B, C, D = "actual excess", "bootstrap", "cross-validation", "jackknife"
+
+SINGULAR = Cause(
+    "untraced",
+    "Plain numpy gives .082, as we do. The paper does not say what it did with the 1.2% of "
+    "resamples whose covariance is singular, and that could account for the gap: a pseudo-inverse "
+    "gives .082, dropping them .080, and inverting them with rounding noise .086.",
+)
 
 
 def _lines(trials: dict, printed: dict[str, str], their_trials: int) -> Iterator[Figure]:
@@ -39,7 +46,11 @@ def table_7_1(run: Run) -> Iterator[Figure]:
     yield from _correlations(trials, {(C, D): ".93", (A, C): "-.07", (A, D): "-.23"}, 1000)
 
 
-@experiment("e80-7.2", "excess error of Fisher's discriminant, n = 14, dimension 5")
+@experiment(
+    "e80-7.2",
+    "excess error of Fisher's discriminant, n = 14, dimension 5",
+    {"100 trials, bootstrap SD of excess: mean": SINGULAR},
+)
 def table_7_2(run: Run) -> Iterator[Figure]:
     trials = _discriminant.trials(run, 5, run.size(1000, quick=60))
     printed = {"apparent": ".069 .076", A: ".184 .100", B: ".103 .031", C: ".170 .094"}

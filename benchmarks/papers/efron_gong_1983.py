@@ -1,5 +1,6 @@
 """Efron and Gong (1983): two samples, seven estimates of optimism, and censored data."""
 
+import warnings
 from collections.abc import Iterator
 
 import numpy as np
@@ -7,6 +8,7 @@ from scipy.optimize import brentq
 
 from resample_sk import bootstrap
 from resample_sk.datasets import load_leukemia
+from resample_sk.exceptions import ResamplingWarning
 from resample_sk.schemes import Pooled
 
 from . import _discriminant
@@ -64,7 +66,7 @@ def table_6(run: Run) -> Iterator[Figure]:
     }
     constants = {"mean": np.mean, "root MSE of ideal constant": np.std, "root MSE of zero": rmse}
     for k, dimension in enumerate((2, 5)):
-        trials = _discriminant.trials(run, dimension, run.size(200, quick=15), randomized=True)
+        trials = _discriminant.trials(run, dimension, run.size(1000, quick=60), randomized=True)
         actual, case = trials["actual excess"], f"dimension {dimension}"
         yield from line(f"{case}, actual excess", actual, CONSTANTS[k], 100, constants)
         for method, printed in TABLE_6.items():
@@ -89,10 +91,13 @@ def log_hazard_ratio(treated: np.ndarray, control: np.ndarray) -> float:
 def leukemia(run: Run) -> Iterator[Figure]:
     data = load_leukemia().data
     samples = data[data[:, 2] == 1, :2], data[data[:, 2] == 0, :2]
-    reruns = [
-        bootstrap(samples, log_hazard_ratio, n_resamples=1000, random_state=run.seed())
-        for _ in range(run.size(40, quick=6))
-    ]
+    with warnings.catch_warnings():
+        # The estimate is infinite in a very few resamples, which are left out.
+        warnings.filterwarnings("ignore", "[12] of 1,000 resamples failed", ResamplingWarning)
+        reruns = [
+            bootstrap(samples, log_hazard_ratio, n_resamples=1000, random_state=run.seed())
+            for _ in range(run.size(40, quick=10))
+        ]
     low, high = np.transpose([result.confidence_interval(0.9, "percentile") for result in reruns])
     below = [np.mean(result.replicates < result.estimate) for result in reruns]
     yield Figure("estimate", reruns[0].estimate, "1.51")
