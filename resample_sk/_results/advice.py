@@ -45,7 +45,17 @@ def hints(run: Run, method: str, mc_error: Array) -> list[str]:
         units, labels = jackknife.plan.deleted[:, 0], run.problem.labels
         name = run.design.unit_name
         found += remarks.dominance(deviations, run.names, units, labels, name, "jackknife")
-    return found + _better_method(run, method)
+    return found + _other_centre(run) + _better_method(run, method)
+
+
+def _other_centre(run: Run) -> list[str]:
+    makes_values = run.plan.resamples(0, 1).values is not None
+    if not makes_values or not np.any(np.abs(run.bias) > run.se / 4):
+        return []
+    return [
+        "This bias includes any gap between the estimate and the statistic's value in the law "
+        "that is simulated from. Unless the two are equal, use only se and the percentile interval."
+    ]
 
 
 def _better_method(run: Run, method: str) -> list[str]:

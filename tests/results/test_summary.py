@@ -55,3 +55,13 @@ def test_warnings_are_repeated():
         result = jackknife(X, means, groups=np.arange(200) % 4)
     assert "Warning: There are only 4 clusters" in repr(result.summary())
     assert "only 4 clusters" in result.summary()._repr_html_()
+
+
+def test_a_bias_that_is_only_a_gap_to_the_fitted_law_is_explained():
+    skewed = np.exp(X[:, 0])
+    mean, median = (
+        repr(bootstrap(skewed, statistic, scheme="parametric", n_resamples=999).summary())
+        for statistic in (np.mean, np.median)
+    )
+    assert "gap between" in median
+    assert "gap between" not in mean

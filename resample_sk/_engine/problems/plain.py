@@ -129,8 +129,8 @@ def _arrays(data: Any, paired: bool) -> list[Any]:
 
 
 def _as_sample(sample: Any) -> Any:
-    """A copy. A list of numbers becomes an array, as a statistic expects."""
-    sample = rows.snapshot(sample, "data")
+    """A copy, in double precision. A list of numbers becomes an array, as a statistic expects."""
+    sample = rows.widened(rows.snapshot(sample, "data"))
     if not isinstance(sample, list):
         return sample
     try:
