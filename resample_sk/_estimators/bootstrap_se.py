@@ -180,3 +180,6 @@ class BootstrapSE(StatisticWrapper):
     confidence_interval = of_result(BootstrapResult.confidence_interval)
     p_value = of_result(BootstrapResult.p_value)
     summary = of_result(BootstrapResult.summary)
+    jackknife_after_bootstrap = of_result(BootstrapResult.jackknife_after_bootstrap)
+    delta_after_bootstrap = of_result(BootstrapResult.delta_after_bootstrap)
+    better_bias = of_result(BootstrapResult.better_bias)

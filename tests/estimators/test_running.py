@@ -87,6 +87,11 @@ def test_a_failure_is_a_row_of_nan_with_one_warning(how, quoted):
     assert quoted in " ".join(str(boot.summary(0.5)).split())
 
 
+def test_a_failure_for_want_of_a_class_says_so():
+    with pytest.warns(ResamplingWarning, match="lacks a class .scheme='stratified'"):
+        BootstrapSE(LogisticRegression(), scheme=Given(ROWS)).fit(X, np.arange(30) == 0)
+
+
 def test_a_failure_in_the_jackknife():
     with pytest.warns(ResamplingWarning, match="1 of 30 deletions failed"):
         jack = JackknifeBias(Fussy("raise"), statistic="mean_").fit(X, y)

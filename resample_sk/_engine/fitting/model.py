@@ -86,7 +86,8 @@ class Model:
         refitter = self._tight_refitter if tight else self._refitter
         if is_classifier(self.fitted) and isinstance(self.fitted.classes_, np.ndarray):
             refitter.classes = self.fitted.classes_
-        return ModelTask(refitter, measure, self.config, self._solver_for(measure, plan))
+        given = self.fitted if self.is_prefit else None
+        return ModelTask(refitter, measure, self.config, self._solver_for(measure, plan), given)
 
     def leak_notes(self, plan: Plan) -> Iterator[str]:
         """Warn of inner splits that will put copies of a row, or one cluster, on both sides."""

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 from sklearn import config_context
 
-from ..._typing import Array
+from ..._typing import Array, Estimator
 from ...schemes._resamples import Resamples
 from ..batched import LinearFits, Reweighting, Solver
 from ..task import Arrays, Batch, one_by_one
@@ -43,6 +43,8 @@ class ModelTask:
     measure: Measure
     config: dict[str, Any]
     solver: Solver | None = None
+    prefit: Estimator | None = None
+    """The user's own fit, if there is one: it decides the order and signs of the outputs."""
 
     @property
     def engine(self) -> str:
@@ -60,7 +62,8 @@ class ModelTask:
     def key(self) -> Any:
         refitter = self.refitter
         data, estimator = refitter.data.state(), refitter.template
-        return estimator, data, refitter.seed, self.measure.key(), self.engine, self.config
+        seed = refitter.seed if refitter.is_random else None
+        return estimator, data, seed, self.measure.key(), self.engine, self.config, self.prefit
 
     def __call__(self, resamples: Resamples, strict: bool) -> Batch:
         if self.solver is None:
@@ -83,7 +86,15 @@ class ModelTask:
             return one_by_one(self._evaluate, self.measure.missing, resamples, strict, which)
 
     def _evaluate(self, resamples: Resamples, b: int) -> dict[str, Any]:
-        return self.measure.one(self.refitter(resamples, b), resamples, b)
+        try:
+            return self.measure.one(self.refitter(resamples, b), resamples, b)
+        except (ValueError, IndexError) as error:
+            if not self.refitter.lacks_a_class(resamples, b):
+                raise
+            raise ValueError(
+                f"the resample lacks a class (scheme='stratified' keeps them all), and gave "
+                f"{type(error).__name__}: {error}"
+            ) from error
 
 
 def _weights(resamples: Resamples) -> Array | Reweighting | None:

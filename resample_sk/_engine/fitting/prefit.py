@@ -6,6 +6,8 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from scipy import sparse
+from sklearn.base import is_classifier, is_regressor
 from sklearn.exceptions import NotFittedError
 from sklearn.frozen import FrozenEstimator
 from sklearn.utils.validation import check_is_fitted
@@ -14,6 +16,10 @@ from ..._typing import Array, Estimator
 from ..inputs import rows
 from ..messages import listing
 from .anatomy import innermost, is_estimator, name_of
+
+_SUPERVISED = ("decision_function", "predict_proba", "predict")
+_UNSUPERVISED = ("transform", "score_samples")
+_MAX_ROWS = 2000
 
 
 def check_estimator(estimator: Estimator) -> None:
@@ -62,37 +68,45 @@ def mismatch(
             f"prefit=True, but the model knows the classes {given.classes_}, and y has "
             f"{refitted.classes_}. Pass the data that it was fitted to, or use prefit=False."
         )
-    if (
-        not hasattr(given, "score")
-        or not hasattr(given, "predict")
-        or hasattr(given, "fit_predict")
-    ):
-        return []
     theirs, ours = _response(given, X), _response(refitted, X)
+    if theirs is None or ours is None:
+        return []
     allowed = 1e-3 * ours.std()
     if _distance(theirs, ours) > allowed:
         allowed += 3 * max(_distance(_response(refit(n), X), ours) for n in range(2))
     if _distance(theirs, ours) <= allowed:
         return []
     return [
-        "With prefit=True, the model's predictions differ from those of a refit to the data given, "
+        "With prefit=True, the model's outputs differ from those of a refit to the data given, "
         "so it seems to have been fitted to other rows or weights. Bias, intervals and apparent "
         "error are then wrong. Pass its training data, or use prefit=False; to score it on a test "
         "set, use bootstrap_score."
     ]
 
 
-def _response(model: Estimator, X: Any) -> Array:
-    X = rows.snapshot(X, "X")
-    for method in ("decision_function", "predict_proba"):
-        if hasattr(model, method):
-            response = getattr(model, method)(X)
-            return np.hstack(response) if isinstance(response, list) else np.asarray(response)
-    predictions = np.asarray(model.predict(X))
-    if hasattr(model, "classes_") and predictions.ndim == 1:
-        return (predictions[:, None] == model.classes_).astype(float)
-    return predictions.astype(float)
+def _response(model: Estimator, X: Any) -> Array | None:
+    """Numbers that say what the model has learnt, if it gives any."""
+    n = rows.count(X)
+    X = rows.take(X, np.arange(0, n, n // _MAX_ROWS + 1))
+    is_supervised = is_classifier(model) or is_regressor(model)
+    for method in _SUPERVISED if is_supervised else _UNSUPERVISED:
+        if not hasattr(model, method):
+            continue
+        response = getattr(model, method)(X)
+        if method == "predict" and is_classifier(model) and np.ndim(response) == 1:
+            response = np.asarray(response)[:, None] == model.classes_
+        elif sparse.issparse(response):
+            response = abs(response).sum(axis=1)
+        try:
+            values = rows.as_floats(np.hstack(response) if isinstance(response, list) else response)
+        except (TypeError, ValueError):
+            return None
+        # The signs and order of components are arbitrary.
+        return np.nan_to_num(np.sort(np.abs(values)) if method == "transform" else values)
+    return None
 
 
-def _distance(a: Array, b: Array) -> float:
+def _distance(a: Array | None, b: Array) -> float:
+    if a is None or a.size != b.size:
+        return np.inf
     return float(np.sqrt(np.mean((a.ravel() - b.ravel()) ** 2)))

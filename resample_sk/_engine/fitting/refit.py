@@ -75,6 +75,17 @@ class Refitter:
         model = self._fit(X, y, rows, weights, number)
         return Refit(model, rows, X, y, resamples.values is not None, self.pairwise)
 
+    @property
+    def is_random(self) -> bool:
+        """Whether the seed makes any difference to a fit."""
+        return bool(self._unseeded)
+
+    def lacks_a_class(self, resamples: Resamples, b: int) -> bool:
+        if self.classes is None:
+            return False
+        y = self._training_set(resamples, b, resamples.rows(b)[0])[1]
+        return np.shape(y)[1:] in ((), (1,)) and len(np.unique(y)) < len(self.classes)
+
     def _training_set(self, resamples: Resamples, b: int, rows: IntArray) -> tuple[Any, Any]:
         X, y = self.data.X, self.data.y
         if resamples.values is not None:

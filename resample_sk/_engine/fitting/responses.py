@@ -31,7 +31,7 @@ def respond(refit: Refit, X: Any, method: str, fitted: Estimator) -> Array:
     if method == "predict_proba" and alignment.is_alignable(final := unwrap(model)[1]):
         return response[:, np.argsort(alignment.match(final, unwrap(fitted)[1])[0])]
     if method == "decision_function" and not same_classes(model, fitted):
-        raise ValueError("the resample lacks a class, so its decision function is not comparable")
+        raise ValueError("its decision function is not comparable with the full fit's")
     return dense(response)
 
 

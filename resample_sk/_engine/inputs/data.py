@@ -69,10 +69,16 @@ def _follows_rows(name: str, value: Any, n: int) -> bool:
 
 
 def _checked_weights(sample_weight: Any, n: int) -> Array:
-    weights = np.array(rows.as_floats(sample_weight))
+    wanted = "sample_weight must hold one finite number, 0 or more, for each row."
+    try:
+        weights = np.array(rows.as_floats(sample_weight))
+    except (TypeError, ValueError) as error:
+        raise ValueError(wanted) from error
     if weights.ndim == 0:
         weights = np.full(n, weights)
     check_length("sample_weight", weights, n)
     if weights.ndim != 1 or not np.isfinite(weights).all() or weights.min(initial=0) < 0:
-        raise ValueError("sample_weight must hold one finite number, 0 or more, for each row.")
+        raise ValueError(wanted)
+    if n and not weights.any():
+        raise ValueError("The values of sample_weight are all zero. Give some rows a weight.")
     return weights

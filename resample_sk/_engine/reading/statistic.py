@@ -19,7 +19,7 @@ from ..fitting.refit import Refit
 from ..fitting.responses import Responses, dense
 from ..inputs import rows as containers
 from ..task import Arrays
-from . import readers
+from . import readers, values
 from .linear_guard import LinearGuard
 from .schema import Placement, Schema
 
@@ -113,7 +113,9 @@ class Statistic:
                 return []
             doubts = self.reader.outputs.doubts
         elif isinstance(self.reader, readers.Function) and not self.reader.by_position:
-            return []
+            if not values.mentions(self.statistic, "transform"):
+                return []
+            doubts = Schema(model.fitted, _names(model.data.X), outputs=True).doubts
         else:
             doubts = self.schema.doubts
         return doubts + [

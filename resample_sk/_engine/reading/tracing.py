@@ -112,7 +112,9 @@ class Tracer:
         reference, theirs = self.references.get(path, (None, []))
         if type(reference) is not type(step):
             return [Column(name, meaning=("unmatched",)) for name in names]
-        partners, signs = alignment.match(step, reference, *shared_positions(own, theirs))
+        mine, others = shared_positions(own, theirs)
+        flips = np.array([column.sign for column in inputs])[mine] if inputs else 1.0
+        partners, signs = alignment.match(step, reference, mine, others, flips)
         labels = _names_out(reference, []) or []
         return [
             Column(labels[partner], sign=sign) if 0 <= partner < len(labels) else Column(f"{name}?")

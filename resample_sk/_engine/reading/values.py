@@ -67,18 +67,24 @@ class Reference:
             )
 
     def read(self, value: Any) -> Array:
-        """A replicate, flat. Labelled values are matched by label, whatever their order."""
+        """A replicate, flat. Labelled values are matched by label, and absent labels are NaN."""
         if isinstance(value, float) and not self.shape:
             return finite(np.array([value]))
         if self._axes is not None and rows.is_pandas(value):
             if [*map(list, value.axes)] != self._axes:
-                value = value.reindex(**dict(zip(("index", "columns"), self._axes)))
+                finite(numeric(value))
+                axes = dict(zip(("index", "columns"), self._axes))
+                return self._flat(numeric(value.reindex(**axes)))
         elif self._keys is not None and isinstance(value, Mapping):
-            value = [value[key] for key in self._keys]
-        array = numeric(value)
+            found = dict(zip(value, finite(numeric(value))))
+            absent = np.full(self.shape[1:], np.nan)
+            return self._flat(np.array([found.get(key, absent) for key in self._keys]))
+        return finite(self._flat(numeric(value)))
+
+    def _flat(self, array: Array) -> Array:
         if array.shape != self.shape:
             raise ValueError(f"the statistic has shape {array.shape}, not {self.shape}")
-        return finite(array.ravel())
+        return array.ravel()
 
 
 def indexed_names(name: str, shape: tuple[int, ...]) -> list[str]:
