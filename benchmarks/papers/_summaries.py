@@ -47,7 +47,7 @@ def se_line(
 def true_sd(
     label: str, estimates: np.ndarray, published: str, their_trials: float = math.inf
 ) -> Figure:
-    """A check on the experiment, not the library. If its trials are unstated, it counts as exact."""
+    """A check on the experiment, not the library. With no stated trials, it counts as exact."""
     spread = sd(estimates)
     error = np.std((estimates - estimates.mean()) ** 2) / (2 * spread)
     errors = error / math.sqrt(len(estimates)), error / math.sqrt(their_trials)
