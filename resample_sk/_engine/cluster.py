@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Iterator
+from concurrent.futures import CancelledError
 from typing import Any
 
 from distributed import as_completed
@@ -42,7 +43,8 @@ def _attempt(
 ) -> Iterator[tuple[slice, Batch]]:
     """Stay within ``window`` chunks of the earliest unfinished one, which the caller waits for."""
     client, reach = backend.client, window * max(chunk.stop - chunk.start for chunk in waiting)
-    [shared] = client.scatter([job], broadcast=True, hash=False)
+    # Each worker fetches it for its first task. Dask would drop a broadcast's idle copies.
+    [shared] = client.scatter([job], hash=False)
     running: dict[Any, slice] = {}
     finishing = as_completed(loop=client.loop)
     try:
@@ -55,9 +57,10 @@ def _attempt(
                 running[future] = chunk
                 finishing.add(future)
             future = next(finishing)
-            if future.cancelled():
+            try:
+                batch = future.result()
+            except CancelledError:
                 return
-            batch = future.result()
             yield running.pop(future), batch
     finally:
         client.cancel([*running, shared])
