@@ -55,6 +55,7 @@ _CENTRES = (
     cluster.MeanShift,
     *_MIXTURES,
 )
+_ALIGNABLE = frozenset(_RANKED + _UNRANKED + _CENTRES)
 UNALIGNABLE = (
     cluster.Birch,
     cluster.FeatureAgglomeration,
@@ -91,7 +92,7 @@ def is_alignable(model: Estimator) -> bool:
         return hasattr(model, "scalings_")
     if isinstance(model, cluster.AffinityPropagation):
         return hasattr(model, "cluster_centers_")
-    return isinstance(model, _RANKED + _UNRANKED + _CENTRES)
+    return not _ALIGNABLE.isdisjoint(type(model).__mro__)
 
 
 def match(

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import Any
 
+from sklearn.base import MetaEstimatorMixin
 from sklearn.compose import ColumnTransformer, TransformedTargetRegressor
 from sklearn.ensemble import VotingClassifier, VotingRegressor
 from sklearn.feature_selection import RFE, RFECV, SelectFromModel
@@ -82,7 +84,7 @@ def _given_all_rows(member: Estimator) -> list[Estimator]:
 def last_step(estimator: Estimator) -> tuple[str, Estimator]:
     """The end of a Pipeline, and the prefix that addresses its parameters."""
     prefix = ""
-    while isinstance(estimator, Pipeline) and (steps := _active_steps(estimator)):
+    while isinstance(estimator, Pipeline) and (steps := active_steps(estimator)):
         name, estimator = steps[-1]
         prefix += f"{name}__"
     return prefix, estimator
@@ -109,16 +111,16 @@ def is_ours(estimator: Estimator) -> bool:
     return hasattr(type(estimator), "_stands_in")
 
 
-def _active_steps(pipeline: Pipeline) -> list[tuple[str, Estimator]]:
+def active_steps(pipeline: Pipeline) -> list[tuple[str, Estimator]]:
     return [(name, step) for name, step in pipeline.steps if is_estimator(step)]
 
 
 def unwrap(fitted: Estimator) -> tuple[list[Estimator], Estimator]:
     """Look through Pipelines and searches: the transformers, in order, and the final model."""
     steps: list[Estimator] = []
-    while True:
+    while _may_wrap(type(fitted)) or "best_estimator_" in getattr(fitted, "__dict__", ()):
         if isinstance(fitted, Pipeline):
-            *front, fitted = [step for _, step in _active_steps(fitted)]
+            *front, fitted = [step for _, step in active_steps(fitted)]
             steps += front
         elif isinstance(fitted, RFE) and hasattr(fitted, "estimator_"):
             steps.append(fitted)
@@ -126,7 +128,14 @@ def unwrap(fitted: Estimator) -> tuple[list[Estimator], Estimator]:
         elif (inner := _stood_in_for(fitted)) is not None:
             fitted = inner
         else:
-            return steps, fitted
+            break
+    return steps, fitted
+
+
+@lru_cache(maxsize=256)
+def _may_wrap(kind: Any) -> bool:
+    """A quick first test, since every refit is unwrapped several times."""
+    return issubclass(kind, (Pipeline, MetaEstimatorMixin, TransformedTargetRegressor))
 
 
 def _stood_in_for(fitted: Estimator) -> Estimator | None:
@@ -143,7 +152,7 @@ def _stood_in_for(fitted: Estimator) -> Estimator | None:
 def tuned(fitted: Estimator) -> dict[str, Any]:
     """What the parts of a fitted estimator chose by cross-validation, by their names."""
     if isinstance(fitted, Pipeline):
-        return {k: v for _, step in _active_steps(fitted) for k, v in tuned(step).items()}
+        return {k: v for _, step in active_steps(fitted) for k, v in tuned(step).items()}
     attributes = getattr(fitted, "__dict__", {})
     chooses = "cv" in attributes or is_search(fitted)
     names = ("best_params_", "alpha_", "C_", "l1_ratio_") if chooses else ()

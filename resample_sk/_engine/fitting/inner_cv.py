@@ -7,6 +7,7 @@ whatever memorises best.
 from __future__ import annotations
 
 from collections.abc import Iterator
+from copy import copy
 from numbers import Integral
 from typing import Any
 
@@ -15,6 +16,7 @@ import sklearn
 from sklearn.base import is_classifier
 from sklearn.linear_model import RidgeClassifierCV, RidgeCV
 from sklearn.model_selection import (
+    GroupKFold,
     KFold,
     PredefinedSplit,
     StratifiedGroupKFold,
@@ -32,6 +34,7 @@ from .anatomy import everything_in, is_estimator, is_ours, is_search, name_of, o
 
 Splits = list[tuple[IntArray, IntArray]]
 
+_K_FOLDS = (GroupKFold, KFold, StratifiedGroupKFold, StratifiedKFold)
 _ENCODER_TAKES_SPLITS = tuple(map(int, sklearn.__version__.split(".")[:2])) >= (1, 9)
 
 
@@ -113,13 +116,18 @@ def _spread(chosen: IntArray, owner: IntArray) -> IntArray:
 def split_units(splitter: Any, n: int, y: Array | None, units: IntArray | None) -> Splits:
     """Apply a splitter to n rows so that it never divides a unit."""
     blank = np.empty((n, 1))
+    n_units = n if units is None else len(np.unique(units))
+    if isinstance(splitter, _K_FOLDS) and splitter.n_splits > n_units > 1:
+        splitter = copy(splitter)
+        splitter.n_splits = n_units
     if get_routing_for_object(splitter).consumes("split", ["groups"]):
         return list(splitter.split(blank, y, np.arange(n) if units is None else units))
     if units is None:
         return list(splitter.split(blank, y))
     if isinstance(splitter, StratifiedKFold):
         settings = {"shuffle": splitter.shuffle, "random_state": splitter.random_state}
-        return list(StratifiedGroupKFold(splitter.n_splits, **settings).split(blank, y, units))
+        splits = StratifiedGroupKFold(splitter.n_splits, **settings).split(blank, y, units)
+        return [(train, test) for train, test in splits if len(train) and len(test)]
     _, first, unit = np.unique(units, return_index=True, return_inverse=True)
     splits = splitter.split(blank[first], None if y is None else y[first])
     return [(_spread(train, unit), _spread(test, unit)) for train, test in splits]
@@ -135,6 +143,11 @@ def _has_cv(estimator: Estimator) -> bool:
 def _splitter(member: Estimator, y: Array | None, n: int) -> Any:
     """The splitter that the member would itself make of its ``cv``."""
     if isinstance(member, RidgeCV | RidgeClassifierCV) and member.cv is None:
+        if member.store_cv_results or getattr(member, "alpha_per_target", False):
+            raise ValueError(
+                f"{name_of(member)} with store_cv_results or alpha_per_target can only leave out "
+                "single rows, which would split clusters or copies of a row. Turn those off."
+            )
         # Setting cv would otherwise change ridge's criterion from squared error to R^2.
         if member.scoring is None and isinstance(member, RidgeCV):
             member.scoring = "neg_mean_squared_error"

@@ -84,8 +84,9 @@ class Model:
     def task(self, measure: Measure, plan: Plan, tight: bool = False) -> ModelTask:
         """``tight`` runs iterative solvers to many more digits, for differences of fits."""
         refitter = self._tight_refitter if tight else self._refitter
-        if is_classifier(self.fitted) and isinstance(self.fitted.classes_, np.ndarray):
-            refitter.classes = self.fitted.classes_
+        classes = getattr(self.fitted, "classes_", None)
+        if self.kind == "classifier" and isinstance(classes, np.ndarray):
+            refitter.classes = classes
         given = self.fitted if self.is_prefit else None
         return ModelTask(refitter, measure, self.config, self._solver_for(measure, plan), given)
 

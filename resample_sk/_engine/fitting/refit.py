@@ -67,6 +67,9 @@ class Refitter:
             for flag in _COPY_FLAGS:
                 if vars(part).get(flag) is False:
                     setattr(part, flag, True)
+        self._is_flat = containers.library(estimator) == "sklearn" and all(
+            isinstance(value, str | int | float | None) for value in vars(self.template).values()
+        )
 
     def __call__(self, resamples: Resamples, b: int) -> Refit:
         rows, weights = resamples.rows(b)
@@ -104,10 +107,7 @@ class Refitter:
     def _fit(
         self, X: Any, y: Any, rows: IntArray, weights: Array | None, number: int | None
     ) -> Estimator:
-        # Copied together, the lists keep pointing into the new model. That spares a search of it.
-        model, unseeded, splitting = deepcopy(
-            (self.template, self._unseeded, self._splitting), {id(f): f for f in self._frozen}
-        )
+        model, unseeded, splitting = self._fresh()
         if unseeded:
             entropy = [self.seed, Stream.ESTIMATOR, 0 if number is None else number + 1]
             seeds = np.random.SeedSequence(entropy).generate_state(len(unseeded)) >> 1
@@ -128,6 +128,16 @@ class Refitter:
         else:
             model.fit(X, y, **params)
         return model
+
+    def _fresh(self) -> tuple[Estimator, list[Any], list[tuple[str | None, Estimator]]]:
+        """A new unfitted model, with its own unseeded and splitting parts."""
+        if self._is_flat:
+            model = object.__new__(type(self.template))
+            vars(model).update(vars(self.template))
+            return model, [model] * len(self._unseeded), [("", model)] * len(self._splitting)
+        # Copied together, the lists keep pointing into the new model. That spares a search of it.
+        parts = self.template, self._unseeded, self._splitting
+        return deepcopy(parts, {id(frozen): frozen for frozen in self._frozen})
 
     def _guard_splits(
         self, splitting: list[tuple[str | None, Estimator]], rows: IntArray, y: Any

@@ -39,8 +39,13 @@ _MAX_FOR_CHOLESKY = 500
 
 def tighten(estimator: Estimator, fitted: Estimator) -> None:
     """Set the solvers of our own clone to find the same optimum, to many more digits."""
-    n_coefficients = np.size(getattr(unwrap(fitted)[1], "coef_", ()))
+    final = unwrap(fitted)[1]
+    n_coefficients = np.size(getattr(final, "coef_", ()))
+    # For dense data least squares is exact, and its tol is the threshold for rank instead.
+    by_lsqr = type(final) is linear_model.LinearRegression and not hasattr(final, "rank_")
     for part in everything_in(estimator):
+        if by_lsqr and type(part) is type(final) and hasattr(part, "tol"):
+            part.tol = min(part.tol, 1e-12)
         tolerance = next((tol for kinds, tol in _TOLERANCES if isinstance(part, kinds)), None)
         if tolerance is None:
             continue

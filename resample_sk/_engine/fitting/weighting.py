@@ -14,7 +14,7 @@ from sklearn.utils.metadata_routing import MetadataRequest, get_routing_for_obje
 from sklearn.utils.validation import has_fit_parameter
 
 from ..._typing import Array, Estimator
-from .anatomy import innermost, members, name_of
+from .anatomy import active_steps, innermost, members, name_of
 
 # These learn only which values occur, which no positive weight changes.
 _INDIFFERENT = (OneHotEncoder, OrdinalEncoder, PolynomialFeatures, DictVectorizer, CountVectorizer)
@@ -55,9 +55,33 @@ def fit_weighted(
     estimator: Estimator, X: Any, y: Any, params: dict[str, Any], weights: dict[str, Array]
 ) -> None:
     """Fit our own clone, multiplying the weights of the members with these prefixes."""
-    if list(weights) == [""]:
-        estimator.fit(X, y, **_multiplied(params, weights[""]))
-        return
+    if type(estimator) is Pipeline and not routing_is_on():
+        *front, (last, final) = active_steps(estimator)
+        for name, step in front:
+            own = _under(f"{name}__", params), _under(f"{name}__", weights)
+            X = _call(step, X, y, *own, transform=True)
+        fit_weighted(final, X, y, _under(f"{last}__", params), _under(f"{last}__", weights))
+    else:
+        _call(estimator, X, y, params, weights, transform=False)
+
+
+def _call(
+    estimator: Estimator,
+    X: Any,
+    y: Any,
+    params: dict[str, Any],
+    weights: dict[str, Array],
+    transform: bool,
+) -> Any:
+    def fit(**params: Any) -> Any:
+        if transform and hasattr(estimator, "fit_transform"):
+            return estimator.fit_transform(X, y, **params)
+        estimator.fit(X, y, **params)
+        return estimator.transform(X) if transform else None
+
+    if set(weights) <= {""}:
+        is_weighted = weights and has_fit_parameter(estimator, "sample_weight")
+        return fit(**(_multiplied(params, weights[""]) if is_weighted else params))
     routing, renamed = routing_is_on(), {}
     # Only metadata routing reaches inside a ColumnTransformer, so every parameter is given an
     # alias of its own, whether the user had routing on or not.
@@ -70,7 +94,7 @@ def fit_weighted(
             renamed.update({aliases[name]: value for name, value in own.items()})
             if aliases:
                 member.set_fit_request(**aliases)
-        estimator.fit(X, y, **renamed)
+        return fit(**renamed)
 
 
 def _multiplied(params: dict[str, Any], weights: Array) -> dict[str, Any]:

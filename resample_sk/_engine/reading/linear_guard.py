@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 from sklearn.linear_model import LogisticRegression
-from sklearn.preprocessing import StandardScaler
+from sklearn.preprocessing import PolynomialFeatures, StandardScaler
 
 from ..._typing import BoolArray, Estimator, IntArray
 from ...exceptions import ResamplingWarning
-from ..fitting.anatomy import name_of, unwrap
+from ..fitting.anatomy import everything_in, name_of, unwrap
 from ..fitting.refit import Refit
 from ..fitting.responses import dense
 from ..inputs import rows as containers
@@ -47,8 +47,11 @@ class LinearGuard:
         if is_well_posed or not is_unpenalised(final) or not self._features.fits_densely:
             return []
         features, notes = self._features, []
-        if features.collinear.any():
-            names = listing(np.array(self._schema.names)[self._schema.kept][features.collinear])
+        collinear = np.array(self._schema.names)[self._schema.kept][features.collinear]
+        # PolynomialFeatures names its column of ones "1", and the intercept stands in for it.
+        if names := listing(
+            name for name in collinear if name.rpartition("__")[2] != "1" or not self._is_polynomial
+        ):
             notes.append(
                 f"The columns {names} are collinear or constant, so the data do not determine "
                 f"their coefficients: the standard errors are only those of the solution that "
@@ -88,6 +91,10 @@ class LinearGuard:
             warnings.warn(_SEPARATED, ResamplingWarning, stacklevel=1)
         is_centred = bool(steps) and isinstance(steps[-1], StandardScaler) and steps[-1].with_mean
         return lost, not is_centred and (intercept_lost or placement.origin_moved)
+
+    @property
+    def _is_polynomial(self) -> bool:
+        return any(isinstance(part, PolynomialFeatures) for part in everything_in(self._fitted))
 
     @cached_property
     def _solver_rank(self) -> int:

@@ -78,9 +78,9 @@ class Statistic:
     def _selected(self, model: Estimator, placement: Placement) -> BoolArray:
         if self.candidates is not self.schema:
             return self.candidates.place(model).present
-        if not hasattr(final := unwrap(model)[1], "coef_"):
+        if (coef := getattr(unwrap(model)[1], "coef_", None)) is None:
             return placement.present
-        sizes = np.abs(np.atleast_2d(dense(final.coef_))).max(axis=0).astype(float)
+        sizes = np.abs(np.atleast_2d(dense(coef))).max(axis=0).astype(float)
         return placement.arrange(sizes, signed=False) > 0
 
     def many(self, fits: LinearFits, resamples: Resamples, X: Array) -> Arrays:
@@ -167,7 +167,7 @@ class Kept:
 def _warn_of_other_choices(found: dict[str, Any], expected: dict[str, Any]) -> None:
     for name, choice in expected.items():
         other = found.get(name)
-        if isinstance(choice, dict) or choice is None or other is None:
+        if other is None or np.asarray(choice).dtype.kind not in "iuf":
             is_same = repr(other) == repr(choice)
         else:  # a grid that is made from the data drifts a little; its steps are 7% or more
             is_same = np.allclose(other, choice, rtol=0.035, atol=0)
