@@ -103,9 +103,9 @@ def _local_lines(at: Array, x: Array, y: Array, weights: Array) -> Array:
     offsets = x - at[:, None]
     distances = np.abs(offsets)
     nearest = np.argsort(distances, axis=1, kind="stable")
-    inside = np.cumsum(weights[nearest], axis=1) <= _SPAN * weights.sum() * (1 + 1e-9)
-    rows = np.arange(len(at))
-    reach = distances[rows, nearest[rows, np.maximum(inside.sum(axis=1) - 1, 0)]][:, None]
+    wanted = _SPAN * weights.sum() * (1 + 1e-9) - weights.min()  # rounding down, for counts
+    last, rows = np.argmax(np.cumsum(weights[nearest], axis=1) > wanted, axis=1), np.arange(len(at))
+    reach = distances[rows, nearest[rows, last]][:, None]
     relative = np.minimum(np.nan_to_num(ratio(distances, reach), nan=1.0), 1)
     kernel = (1 - relative * relative * relative) ** 3
     is_empty = ~kernel.any(axis=1, keepdims=True)  # so many ties that all lie at the edge

@@ -15,7 +15,7 @@ from .excess_error import mean_of_known, ratio
 def r2(y: Array, predicted: Array, weights: Array) -> Array:
     # Measured from a value that has weight, a constant y has no spread at all.
     spread = y - y[weights.argmax(axis=-1)][..., None]
-    spread -= ratio(np.sum(weights * spread, axis=-1), weights.sum(axis=-1))[..., None]
+    spread = spread - ratio(np.sum(weights * spread, axis=-1), weights.sum(axis=-1))[..., None]
     residual = np.sum(weights * (y - predicted) ** 2, axis=-1)
     return 1 - ratio(residual, np.sum(weights * spread**2, axis=-1))
 

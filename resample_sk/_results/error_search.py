@@ -73,6 +73,3 @@ def candidate_label(params: dict[str, Any]) -> str:
         return f"{value:.6g}" if isinstance(value, float) else " ".join(str(value).split())
 
     return ", ".join(f"{name}={shown(value)}" for name, value in params.items()) or "(as given)"
-
-
-_label = candidate_label

@@ -106,12 +106,12 @@ def _dealt(n_folds: int, model: Model, target: Target) -> Folds:
         kinds = kinds * target.n_classes + target.y[design.first_rows]
     fold_of_unit = deal(n_folds, kinds, generator(model.seed, Stream.FOLDS, 1))
     deleted = [np.flatnonzero(fold_of_unit == fold) for fold in range(n_folds)]
-    plan = listed(Resamples(design, n_folds, changed=deleted), fold_of_unit)
+    plan = listed(Resamples(design, n_folds, changed=deleted), fold_of_unit, fixed=False)
     return Folds(plan, int(np.bincount(design.per_row(fold_of_unit)).max()), f"{n_folds}-fold")
 
 
 def _of_splitter(cv: Any, model: Model, target: Target, name: str | None) -> Folds:
-    design, splits = model.design, _Splits(model.design)
+    design, splits, given = model.design, _Splits(model.design), cv
     if not hasattr(cv, "split"):
         splits.extend(cv)
     else:
@@ -126,7 +126,7 @@ def _of_splitter(cv: Any, model: Model, target: Target, name: str | None) -> Fol
     if not splits.tests:
         raise ValueError("cv gave no splits. A generator can be used only once: pass a list.")
     count, is_sparse = len(splits.tests), splits.are_deletions
-    plan = Plan(design, count, splits, (splits.trains, splits.tests), is_sparse)
+    plan = Plan(design, count, splits, (splits.trains, splits.tests), is_sparse, fixed=cv is given)
     return Folds(plan, max(map(len, splits.tests)), name or f"{count}-split", splits.notes())
 
 
