@@ -17,7 +17,7 @@ from ._statistic_base import StatisticWrapper, of_result
 class InfinitesimalJackknife(StatisticWrapper):
     """Standard errors, bias and influence, from derivatives in the rows' weights.
 
-    For least squares this is the HC0 sandwich. The batched models are differentiated to about nine
+    For least squares this is the HC0 sandwich. The batched models are differentiated to about eight
     digits. Any other must be smooth and take ``sample_weight``, and is refitted four times for each
     row or cluster. Each attribute ``x`` of ``result_`` appears here as ``x_``.
 

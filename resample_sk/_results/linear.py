@@ -79,10 +79,10 @@ class LinearResult(Result):
             **self._more_columns(),
         }
         saved, dominant = self._saved, []
-        if self._units is not None:
+        if self._units is not None and saved.get("root") is None:
             labels, name = saved["labels"], saved["unit_name"]
             dominant = remarks.dominance(
-                self._unit_deviations(),
+                self._deviations(),
                 self.names,
                 self._units,
                 labels,
@@ -103,9 +103,6 @@ class LinearResult(Result):
 
     def _more_columns(self) -> dict[str, Any]:
         return {}
-
-    def _unit_deviations(self) -> Array:
-        return self._deviations()
 
     def _title(self) -> str:
         raise NotImplementedError
@@ -157,9 +154,6 @@ class InfluenceResult(LinearResult):
     def _deviations(self) -> Array:
         """``root`` is the parametric delta method's, whose spread does not come from the rows."""
         return self._saved["slopes"] if self._saved["root"] is None else self._saved["root"]
-
-    def _unit_deviations(self) -> Array:
-        return self._saved["slopes"]
 
     @cached_property
     def _bias(self) -> Array:

@@ -107,7 +107,9 @@ class PredictionBandDisplay(Display):
             ax.scatter(x, middle, 9, MAIN, linewidths=0, label="Fit", zorder=3)
             ax.vlines(x, low, high, color=MAIN, alpha=0.35, linewidth=1, label=self.interval_name)
         if self.observed is not None:
-            ax.scatter(*self.observed, 8, MUTED, alpha=0.6, linewidths=0, label="Data", zorder=0)
+            ax.scatter(
+                *self.observed, 10, MUTED, marker="x", linewidths=0.6, label="Data", zorder=0
+            )
         ax.set(xlabel=_base.literal(self.feature_name), ylabel=_base.literal(self.response_name))
         _base.legend_above(ax)
 

@@ -18,6 +18,8 @@ from .._typing import Array
 
 MAIN, ACCENT, MUTED, FAINT = "C0", "C3", "0.45", "0.88"
 MOST_ROWS = 40
+_MANY_ROWS = 15
+_LINE = 64
 
 _D = TypeVar("_D", bound="Display")
 
@@ -69,14 +71,15 @@ class RowsDisplay(Display):
     def _size(self) -> tuple[float, float]:
         lines = [_wrapped(name).split("\n") for name in self.names]
         width = max(len(line) for label in lines for line in label)
-        height = 0.34 if max(map(len, lines)) > 1 else 0.23
-        return 4.6 + 0.075 * width, 1.1 + height * max(len(lines), 4)
+        is_long = len(lines) > _MANY_ROWS
+        height = (0.19 if is_long else 0.24) + 0.11 * (max(map(len, lines)) > 1)
+        return 4.6 + (0.06 if is_long else 0.075) * width, 1.1 + height * max(len(lines), 4)
 
     def _rows(self, ax: Any) -> Array:
         places = np.arange(len(self.names))
-        ax.set_yticks(places, [literal(_wrapped(name)) for name in self.names], linespacing=0.9)
+        ax.set_yticks(places, [literal(_wrapped(name)) for name in self.names], linespacing=1.05)
         ax.set_ylim(len(places) - 0.4, -0.6)
-        ax.tick_params(axis="y", length=0, labelsize="small" if len(places) > 15 else None)
+        ax.tick_params(axis="y", length=0, labelsize="small" if len(places) > _MANY_ROWS else None)
         ax.spines["left"].set_visible(False)
         ax.grid(axis="y", color=FAINT, linewidth=0.5)
         ax.set_axisbelow(True)
@@ -95,13 +98,21 @@ def literal(text: Any) -> str:
     return str(text).replace("$", r"\$")
 
 
+def axis_label(text: str) -> str:
+    """Wrapped, to fit along the side of a figure."""
+    return literal(textwrap.fill(text, 40, max_lines=3, placeholder="…"))
+
+
 def _wrapped(name: str) -> str:
-    """At most two lines. Names tend to differ at their ends, so it is the middle that goes."""
-    name = name if len(name) <= 90 else f"{name[:44]}…{name[-44:]}"
-    if len(name) <= 48:
+    """At most two even lines. Names tend to differ at their ends, so it is the middle that goes."""
+    if len(name) <= _LINE:
         return name
-    lines = textwrap.wrap(name, 48)
-    return "\n".join(lines if len(lines) == 2 else [name[:45], name[45:]])
+    if len(name) > 2 * _LINE:
+        return f"{name[: _LINE - 1]}…\n…{name[1 - _LINE :]}"
+    middle = len(name) // 2
+    breaks = [i for i in range(len(name) - _LINE, _LINE + 1) if name[i - 1] in " _,"]
+    cut = min(breaks, key=lambda i: abs(i - middle), default=middle)
+    return f"{name[:cut].rstrip()}\n{name[cut:]}"
 
 
 def fitted(estimator: Any, attribute: str, display: type, needs: str) -> Any:
@@ -157,17 +168,17 @@ def most_influential(influence: Array, most: int = 5) -> Array:
 
 
 def annotate(ax: Any, labels: Sequence[str], x: Array, y: Array) -> None:
-    """Label points, the first ones first, leaving out any label that would cover another."""
+    """Label points in turn, each on a side where it covers no other, or else not at all."""
     ax.autoscale_view()
-    taken: list[Any] = []
+    points, taken = ax.transData.transform(np.column_stack([x, y])), []
+    style = {"textcoords": "offset points", "fontsize": "small", "color": ACCENT, "va": "center"}
     for label, point in zip(labels, zip(x, y)):
-        side = 1 if point[0] < np.mean(ax.get_xlim()) else -1
-        text = ax.annotate(
-            literal(label), point, (5 * side, 0), textcoords="offset points", fontsize="small",
-            ha="left" if side > 0 else "right", va="center", color=ACCENT, in_layout=False,
-        )  # fmt: skip
-        box = text.get_window_extent()
-        if any(box.overlaps(other) for other in taken):
+        inward = 1 if point[0] < np.mean(ax.get_xlim()) else -1
+        for side in (inward, -inward):
+            align = "left" if side > 0 else "right"
+            text = ax.annotate(literal(label), point, (5 * side, 0), ha=align, **style)
+            box = text.get_window_extent().padded(2)
+            if not box.count_overlaps(taken) and not box.count_contains(points):
+                taken.append(box)
+                break
             text.remove()
-        else:
-            taken.append(box)

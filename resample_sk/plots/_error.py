@@ -80,7 +80,11 @@ class ExcessErrorDisplay(RowsDisplay):
     @classmethod
     def _by_method(cls, estimates: Mapping[str, float], apparent: float) -> ExcessErrorDisplay:
         corrected = np.array(list(estimates.values()))
-        return cls(list(estimates), np.full(len(corrected), apparent), corrected)
+        return cls(
+            [name.replace("_", " ") for name in estimates],
+            np.full(len(corrected), apparent),
+            corrected,
+        )
 
     @classmethod
     def _by_candidate(cls, results: Mapping[str, Any], label: str) -> ExcessErrorDisplay:
@@ -118,9 +122,8 @@ class ExcessErrorDisplay(RowsDisplay):
             self.corrected, rows, xerr=self.se if has_se else None, color=MAIN, label=label, **style
         )
         if self.best is not None:
-            ax.scatter(
-                self.corrected[self.best], self.best, 46, ACCENT, "D", zorder=5, label="Best"
-            )
+            best = self.corrected[self.best], self.best
+            ax.errorbar(*best, fmt="D", markersize=6, color=ACCENT, zorder=5, label="Best")
         ax.set_xlabel(self.label)
         _base.legend_above(ax)
 

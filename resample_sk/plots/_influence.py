@@ -70,7 +70,7 @@ class InfluenceDisplay(Display):
             labels, unit_name = [*map(str, range(len(influence)))], f"set of {unit_name}s"
         else:
             labels = _base.unit_labels(saved["labels"], units)
-        name = f"{saved['of']} of {result.names[j]}" if "of" in saved else result.names[j]
+        name = f"the {saved['of']} for {result.names[j]}" if "of" in saved else result.names[j]
         return cls(influence, labels, name, unit_name).plot(ax)
 
     def _draw(self, ax: Any) -> None:
@@ -86,7 +86,6 @@ class InfluenceDisplay(Display):
         ax.scatter(named, self.influence[named], 24, ACCENT, linewidths=0, zorder=4)
         ax.locator_params(axis="x", integer=True)
         ax.margins(y=0.08)
-        name = _base.literal(self.name)
         ax.set_xlabel(f"{self.unit_name.capitalize()}, in the order of the data")
-        ax.set_ylabel(f"Relative influence on{chr(10) if len(name) > 18 else ' '}{name}", wrap=True)
+        ax.set_ylabel(_base.axis_label(f"Relative influence on {self.name}"))
         _base.annotate(ax, [self.labels[i] for i in named], named, self.influence[named])

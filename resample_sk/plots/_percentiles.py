@@ -103,14 +103,14 @@ class JackknifeAfterBootstrapDisplay(Display):
             color = MAIN if k % 2 == 0 else "0.25"
             ax.plot(*points, ".-", color=color, rasterized=len(order) > 2000, **style)
         ax.vlines(self.influence[named], *self.deleted[named][:, [0, -1]].T, color=ACCENT, lw=0.8)
+        ax.plot(self.influence[named], self.deleted[named], ".", color=ACCENT, markersize=5)
         ax.margins(0.06)
         right = ax.secondary_yaxis("right")
         right.set_yticks(self.percentiles, self._level_labels(ax), fontsize="small")
         right.tick_params(length=0)
         right.spines["right"].set_visible(False)
-        name = _base.literal(self.name)
         ax.set_xlabel(f"Relative influence of the {self.unit_name} left out")
-        ax.set_ylabel(f"Percentiles of{chr(10) if len(name) > 30 else ' '}{name}", wrap=True)
+        ax.set_ylabel(_base.axis_label(f"Percentiles of {self.name}"))
         labels = [self.labels[i] for i in named]
         tops = self.deleted[named, -1] + 0.025 * np.ptp(ax.get_ylim())
         _base.annotate(ax, labels, self.influence[named], tops)

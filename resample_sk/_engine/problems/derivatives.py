@@ -8,7 +8,7 @@ import numpy as np
 
 from ..._inference import columns
 from ..._inference.differences import STENCIL, derivatives
-from ..._typing import Array
+from ..._typing import Array, BoolArray
 from ...schemes._base import design_notes, require_weights
 from ...schemes._plan import Plan, Stream, generator, listed
 from ...schemes._resamples import Resamples
@@ -20,6 +20,8 @@ from .problem import Problem, evaluate_whole
 
 # A step's half must give nearly the same slope; across a jump it gives twice the slope, or none.
 _MAX_DISAGREEMENT = 0.2
+_MAX_BIAS_DOUBT = 0.05  # in standard errors
+_FINE, _WIDE = 0.01, 0.25
 _COPIES = 8
 
 
@@ -79,21 +81,48 @@ def infinitesimal(problem: Problem) -> Linearisation:
     if not exact:
         require_weights(problem, "The infinitesimal jackknife")
     _refuse_rough(problem.why_rough())
-    reweighter, sizes = _Reweighter(problem, exact), problem.design.stratum_sizes
+    reweighter = _Reweighter(problem, exact)
     # Second differences are summed over n rows, so rounding sets a floor to the step that rises
     # with n. A solver that we cannot vouch for gets the widest step.
     is_precise = not isinstance(problem, ModelProblem) or problem.has_precise_solver
-    step = np.clip(problem.design.n_units / 5000, 0.01, 0.25) if is_precise else 0.25
-    slopes, curvatures, gaps = derivatives(
-        [reweighter.of_units(1 + step * s) for s in STENCIL], step
+    step = np.clip(problem.design.n_units / 5000, _FINE, _WIDE) if is_precise else _WIDE
+    changes = [reweighter.of_units(1 + step * s) for s in STENCIL]
+    slopes, _, gaps = derivatives(changes, step)
+    rough, notes = _check_smooth(reweighter, slopes, gaps, step)
+    bias, doubt = _bias(reweighter, changes, step)
+    if exact and step > _FINE:  # a row of high leverage bends too much for the wider step
+        slopes = derivatives([reweighter.of_units(1 + _FINE * s) for s in STENCIL], _FINE)[0]
+    size = columns.root_sum_of_squares(slopes)
+    kinked = (
+        doubt > _MAX_BIAS_DOUBT * size + _rounding(reweighter, step) * len(slopes) ** 0.5 / step
     )
-    together = derivatives([reweighter.of_strata(1 + step * s) for s in STENCIL], step)[1]
-    # The multinomial covariance of the counts is I - 1/n within a stratum (eq. 6.37).
-    bias = (columns.total(curvatures) - (together / sizes[:, None]).sum(axis=0)) / 2
-    notes = _check_smooth(reweighter, slopes, gaps, step)
-    linearisation = reweighter.result(slopes, bias)
+    if (kinked & ~rough).any():
+        notes.append(
+            f"The bias of {listing(np.array(problem.names)[kinked & ~rough])} is NaN: its second "
+            "derivative depends on the size of the step, as where a loss or a penalty has corners. "
+            "The standard errors are not affected. For the bias, use the bootstrap."
+        )
+    linearisation = reweighter.result(slopes, np.where(kinked | rough, np.nan, bias))
     linearisation.notes += notes
     return linearisation
+
+
+def _bias(reweighter: _Reweighter, changes: list[Array], step: float) -> tuple[Array, Array]:
+    """Eq. 6.37, and how much it differs between the step and its half."""
+    sizes = reweighter.design.stratum_sizes[:, None]
+    # The multinomial covariance of the counts is I - 1/n within a stratum.
+    sums = [
+        columns.total(each) - np.sum(reweighter.of_strata(1 + step * s) / sizes, axis=0)
+        for each, s in zip(changes, STENCIL)
+    ]
+    wide, narrow = sums[0] + sums[1], 4 * (sums[2] + sums[3])
+    return derivatives(sums, step)[1] / 2, np.abs(wide - narrow) / (2 * step**2)
+
+
+def _rounding(reweighter: _Reweighter, step: float) -> Array:
+    """The most that rounding could add to a standard error."""
+    relative = 1e3 * np.finfo(float).eps * np.sqrt(reweighter.design.n_units) / step
+    return relative * np.abs(reweighter.estimate)
 
 
 def gradient(problem: Problem) -> Array:
@@ -132,9 +161,12 @@ def positive(problem: Problem) -> Linearisation:
     return reweighter.result(slopes, columns.total((n + 1) / n * slopes))
 
 
-def _check_smooth(reweighter: _Reweighter, slopes: Array, gaps: Array, step: float) -> list[str]:
+def _check_smooth(
+    reweighter: _Reweighter, slopes: Array, gaps: Array, step: float
+) -> tuple[BoolArray, list[str]]:
+    """The components that are not smooth, and a note of them."""
     problem, size = reweighter.problem, columns.root_sum_of_squares(slopes)
-    noise = 1e3 * np.finfo(float).eps * np.abs(reweighter.estimate) * np.sqrt(len(slopes)) / step
+    noise = _rounding(reweighter, step)
     jumps = columns.root_sum_of_squares(gaps) > _MAX_DISAGREEMENT * size + noise
     flat = size <= noise
     if flat.any():  # flat for small changes, but not for large ones?
@@ -142,13 +174,13 @@ def _check_smooth(reweighter: _Reweighter, slopes: Array, gaps: Array, step: flo
         plan = listed(Resamples(problem.design, 20, weights=weights), "probe")
         flat &= np.nanmax(np.abs(reweighter.changes(plan)), axis=0) > noise
     if not (rough := jumps | flat).any():
-        return []
+        return rough, []
     if np.all(rough | (size <= noise)):
         _refuse_rough("its slope depends on the size of the step")
-    return [
+    return rough, [
         f"The statistic is not smooth in the weights for {listing(np.array(problem.names)[rough])}"
-        ", as at a Lasso's zeros, so their infinitesimal standard errors mean little. Use the "
-        "bootstrap for them."
+        ", as at a Lasso's zeros, so their infinitesimal standard errors mean little, and their "
+        "bias is NaN. Use the bootstrap for them."
     ]
 
 
