@@ -17,7 +17,7 @@ from .task import Batch
 try:
     import cloudpickle
 except ImportError:  # joblib before 1.6 has its own copy
-    from joblib.externals import cloudpickle  # type: ignore[no-redef]
+    from joblib.externals import cloudpickle
 
 _WAVE_CELLS = 2**25
 _SHARED_BYTES = 2**20  # joblib maps larger arrays into its workers' memory
