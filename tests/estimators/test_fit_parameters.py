@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from scipy.stats import norm
 from sklearn import config_context
 from sklearn.base import BaseEstimator, RegressorMixin
-from sklearn.compose import TransformedTargetRegressor
+from sklearn.compose import TransformedTargetRegressor, make_column_transformer
 from sklearn.linear_model import LinearRegression, Ridge
 from sklearn.model_selection import GridSearchCV, GroupKFold, KFold, cross_validate
 from sklearn.pipeline import make_pipeline
@@ -118,6 +118,27 @@ def test_later_refits_route_as_the_first_did():
         boot.fit(X, y, sample_weight=WEIGHTS)
         expected = loop(model, X, y, ROWS, lambda m: m.predict(X), sample_weight=WEIGHTS)
     assert_allclose(boot.predict_se(X), expected.std(axis=0, ddof=1))
+
+
+@pytest.mark.parametrize("routing", [False, True])
+def test_a_schemes_weights_reach_every_step_and_multiply_the_users(routing):
+    def read(model, X, y, sample_weight):
+        return np.r_[model[0][0]["standardscaler"].mean_, model[-1].coef_, sample_weight]
+
+    with config_context(enable_metadata_routing=routing):
+        scaler, ridge = StandardScaler(), Ridge()
+        if routing:
+            scaler.set_fit_request(sample_weight=False)
+            ridge.set_fit_request(sample_weight=True)
+        columns = make_column_transformer((scaler, [0]), remainder="passthrough")
+        model = make_pipeline(make_pipeline(columns), ridge)
+        boot = BootstrapSE(model, statistic=read, scheme="bayesian", n_resamples=2, random_state=0)
+        mean, *slopes = (found := boot.fit(X, y, sample_weight=WEIGHTS).replicates_[0])[:4]
+    product, scaled = found[4:], X.copy()
+    scaler = StandardScaler().fit(X[:, :1], sample_weight=product / WEIGHTS)
+    scaled[:, :1] = scaler.transform(X[:, :1])
+    assert_allclose(mean, scaler.mean_)
+    assert_allclose(slopes, Ridge().fit(scaled, y, product).coef_)
 
 
 def test_a_scorer_gets_the_weights():

@@ -13,7 +13,7 @@ from sklearn.feature_selection import RFE, SelectFromModel, SelectKBest, f_regre
 from sklearn.kernel_approximation import RBFSampler
 from sklearn.linear_model import Lasso, LinearRegression, LogisticRegression, Ridge, RidgeClassifier
 from sklearn.pipeline import make_pipeline, make_union
-from sklearn.preprocessing import OneHotEncoder, OrdinalEncoder, StandardScaler
+from sklearn.preprocessing import OneHotEncoder, OrdinalEncoder, PolynomialFeatures, StandardScaler
 from sklearn.svm import SVC
 from sklearn.tree import DecisionTreeRegressor
 
@@ -109,8 +109,8 @@ def test_a_column_of_zeros_has_no_coefficient_whatever_the_penalty(model, engine
 
 @pytest.mark.parametrize("engine", ["auto", "refit"])
 def test_the_jackknife_without_the_only_row_of_a_level(engine):
+    jack = JackknifeBias(LinearRegression(), engine=engine)
     with pytest.warns(ResamplingWarning, match="'x0' could not be estimated in up to 1 of"):
-        jack = JackknifeBias(LinearRegression(), engine=engine)
         jack.fit(np.column_stack([np.arange(N) == 0, X]), y)
     assert np.argwhere(np.isnan(jack.replicates_)).tolist() == [[0, 1]]
 
@@ -234,6 +234,12 @@ def test_a_function_that_reads_by_position_is_warned():
 def test_collinear_columns_in_the_full_fit():
     with pytest.warns(ResamplingWarning, match="'x0', 'x3' are collinear"):
         BootstrapSE(LinearRegression(), scheme=Given(ROWS)).fit(np.column_stack([X, X[:, 0]]), y)
+
+
+def test_the_ones_of_a_polynomial_are_no_collinearity():
+    model = make_pipeline(PolynomialFeatures(2), LinearRegression())
+    boot = BootstrapSE(model, scheme=Given(ROWS)).fit(X, y)
+    assert_allclose(boot.replicates_, loop(model, X, y, ROWS), atol=1e-10)
 
 
 def test_a_plain_statistic_is_matched_by_label():

@@ -144,6 +144,13 @@ def test_the_number_of_folds_and_their_stratification_are_kept():
         assert np.ptp(positives) <= 1
 
 
+def test_a_resample_with_fewer_clusters_than_folds_has_a_fold_for_each():
+    units = np.arange(N) % 12
+    rows = Given([np.flatnonzero(units < 3), np.flatnonzero(units < 8)])
+    boot = BootstrapSE(search(5), statistic="n_splits_", scheme=rows, on_failure="raise")
+    assert_array_equal(boot.fit(np.column_stack([units, X]), y, groups=units).replicates_, [3, 5])
+
+
 @pytest.mark.parametrize("as_list", [False, True])
 def test_splits_given_by_position_follow_their_rows(as_list):
     cv = PredefinedSplit(np.arange(N) % 2)

@@ -12,6 +12,7 @@ from sklearn.ensemble import RandomForestRegressor
 from sklearn.feature_selection import SelectKBest, f_regression
 from sklearn.linear_model import (
     GammaRegressor,
+    HuberRegressor,
     Lasso,
     LassoCV,
     LassoLars,
@@ -104,6 +105,14 @@ def test_single_precision_is_not_magnified(container):
     assert_allclose(found.bias_, expected.bias_, rtol=1e-5)
 
 
+@pytest.mark.skipif(not hasattr(LinearRegression(), "tol"), reason="LSQR's tolerance is fixed")
+def test_sparse_least_squares():
+    X, y = regression(40, p=10)
+    X = (X + X[:, :1]) * np.geomspace(1, 100, 10)
+    found = JackknifeBias(LinearRegression()).fit(sparse.csr_array(X), y)
+    assert_allclose(found.bias_, JackknifeBias(LinearRegression()).fit(X, y).bias_, rtol=1e-5)
+
+
 def test_a_plain_statistic_of_single_precision_data():
     narrow = (1000 + regression(2000)[1]).astype(np.float32)
     found = jackknife(narrow, np.mean)
@@ -117,6 +126,7 @@ def test_a_plain_statistic_of_single_precision_data():
         DecisionTreeRegressor(),
         RandomForestRegressor(2),
         KNeighborsRegressor(),
+        HuberRegressor(),
         DummyRegressor(strategy="median"),
         make_pipeline(StandardScaler(), DecisionTreeRegressor()),
         make_pipeline(SelectKBest(f_regression, k=2), LinearRegression()),

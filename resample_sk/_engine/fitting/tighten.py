@@ -27,7 +27,7 @@ _TOLERANCES = (
     ((linear_model.ElasticNet, linear_model.Ridge, linear_model.RidgeClassifier), 1e-12),
     ((linear_model.ElasticNetCV, linear_model.LassoCV), 1e-10),
     ((linear_model.MultiTaskElasticNetCV, linear_model.MultiTaskLassoCV), 1e-10),
-    ((linear_model.HuberRegressor, linear_model.BayesianRidge, linear_model.ARDRegression), 1e-10),
+    ((linear_model.BayesianRidge, linear_model.ARDRegression), 1e-10),
     ((svm.SVC, svm.SVR, svm.NuSVC, svm.NuSVR, svm.OneClassSVM), 1e-8),
     ((svm.LinearSVC, svm.LinearSVR), 1e-9),
     ((GaussianMixture, BayesianGaussianMixture, PLSRegression, PLSCanonical, CCA), 1e-13),

@@ -76,6 +76,8 @@ class ModelProblem:
             is_foreign = type(part).__module__.startswith(_ROUGH_LIBRARIES)
             if isinstance(part, _ROUGH) or is_dummy_quantile or is_foreign:
                 return f"{name_of(part)} changes in jumps as rows come and go"
+            if isinstance(part, linear_model.HuberRegressor):
+                return "HuberRegressor's solver stops short by an amount that no tol controls"
         if self.measure.schema.selects:
             selector = next((s for s in unwrap(self.model.fitted)[0] if _chooses(s)), None)
             if selector is not None:
