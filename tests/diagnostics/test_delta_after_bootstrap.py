@@ -138,5 +138,5 @@ def test_better_bias_is_zero_for_a_mean_and_changes_nothing_when_balanced():
 
 
 def test_better_bias_refuses_a_median():
-    with pytest.raises(ValueError, match="smooth.*scheme='balanced'"):
+    with pytest.raises(ValueError, match=r"smooth.*scheme='balanced'"):
         known_run(statistic=np.median)[2].better_bias()

@@ -74,8 +74,12 @@ def test_efron_stein_variance(data, statistic, expected):
     assert result.efron_stein_variance() == pytest.approx(expected, abs=6e-7)
 
 
+@pytest.mark.filterwarnings("ignore:The jackknife needs a smooth")
 def test_efron_stein_variance_removes_most_of_the_jackknifes_bias():
-    """For 30 fair signs only their count matters, so the expectations are exact."""
+    """For 30 fair signs only their count matters, so the expectations are exact.
+
+    The quadratic term is large enough to be taken for roughness, which is beside the point here.
+    """
     chances = stats.binom.pmf(np.arange(31), 30, 0.5)
     samples = [np.where(np.arange(30) < k, 1.0, -1.0) for k in range(31)]
     results = [jackknife(x, lambda x, axis: x.mean(axis) + x.mean(axis) ** 2) for x in samples]

@@ -87,7 +87,7 @@ def test_tibshiranis_ten_resamples_are_refused():
     result = bootstrap(
         np.random.default_rng(0).normal(size=50), np.var, n_resamples=10, random_state=0
     )
-    with pytest.raises(ValueError, match="10 resamples are too few.*roughly 8,000"):
+    with pytest.raises(ValueError, match=r"10 resamples are too few.*roughly 8,000"):
         result.jackknife_after_bootstrap("bias")
 
 

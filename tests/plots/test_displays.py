@@ -81,7 +81,7 @@ def test_needs_a_fitted_wrapper(name):
     cls, more = getattr(plots, name), [X] * (name == "PredictionBandDisplay")
     with pytest.raises(NotFittedError):
         cls.from_estimator(rs.BootstrapSE(Ridge()), *more)
-    with pytest.raises(TypeError, match="needs a.*got Ridge"):
+    with pytest.raises(TypeError, match=r"needs a.*got Ridge"):
         cls.from_estimator(Ridge().fit(X, Y), *more)
 
 
