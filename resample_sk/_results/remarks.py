@@ -35,7 +35,8 @@ def dominance(
     deviations: Array, names: list[str], units: IntArray, labels: Any, unit_name: str, of: str
 ) -> list[str]:
     """Name the unit that gives the largest share of some component's variance, if that is large."""
-    n, squares = len(deviations), np.nan_to_num(deviations**2)
+    n, squares = len(deviations), deviations**2
+    squares[np.isnan(squares)] = 0
     shares = np.nan_to_num(columns.divide(squares.max(axis=0), squares.sum(axis=0)))
     worst = int(np.argmax(shares))
     # Among n normal values, one seldom gives more than 12 / n of the sum of squares.
