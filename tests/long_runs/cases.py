@@ -145,10 +145,14 @@ def _flat(values, prefix=""):
         value = value._asdict() if hasattr(value, "_asdict") else value
         if isinstance(value, Mapping):
             flat |= _flat(value, f"{prefix}{name}.")
-        elif isinstance(value, Number | str | list) or hasattr(value, "dtype"):
-            if np.asarray(value).dtype != object:
-                flat[f"{prefix}{name}"] = np.asarray(value).tolist()
+        elif _is_plain(value):
+            flat[f"{prefix}{name}"] = np.asarray(value).tolist()
     return flat
+
+
+def _is_plain(value):
+    is_array = isinstance(value, Number | str | list) or hasattr(value, "dtype")
+    return is_array and np.asarray(value).dtype != object
 
 
 def assert_same(found, expected, rtol=0):

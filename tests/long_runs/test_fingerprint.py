@@ -13,9 +13,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import sparse, special, stats
+from sklearn.base import clone
 from sklearn.ensemble import RandomForestRegressor
 from sklearn.frozen import FrozenEstimator
 from sklearn.metrics import get_scorer
+from sklearn.model_selection import GridSearchCV, RandomizedSearchCV
+from sklearn.neighbors import KDTree
 
 from resample_sk import BootstrapSE, schemes
 from resample_sk._engine.saving import libraries
@@ -58,7 +61,7 @@ SOURCES = {
     "borrowed name": "@functools.wraps(np.mean)\ndef f(x): return K",
     "vectorized": "f = np.vectorize(lambda x: x + K, otypes=[float])\nf([1])",
     "set": "names = {'a', 'b', 'c', 'K'}\ndef f(x): return x in names or x in {'d', 'e', 'f'}",
-    "pattern": "p, log = re.compile('K'), logging.getLogger('a')\nf = lambda x: log.info(p.match(x))",
+    "pattern": "p, log = re.compile('K'), logging.getLogger('a')\nf = lambda: log.info(p)",
     "method": "class A(sklearn.base.BaseEstimator):\n def fit(self, X): return K\nf = A()",
     "inherited": "class A(abc.ABC):\n def g(self): return K\nclass B(A):\n"
     " def g(self): return super().g()\nf = B().g",
@@ -99,6 +102,11 @@ def data():
         *(frame["a"], pl.DataFrame({"a": [1.0, 2.0]}), pl.DataFrame({"a": [1.0, 3.0]})),
         *(np.mean, np.log, np.add.reduce, special.expit, stats.skew, max, get_scorer("r2")),
         *(forest, FrozenEstimator(forest), BootstrapSE(TinyRidge()), BootstrapSE(TinyRidge(2))),
+        *(stats.loguniform(1, 2), stats.loguniform(1, 3), stats.gamma, frame[::-1], frame[1:]),
+        clone(RandomizedSearchCV(TinyRidge(), {"alpha": stats.loguniform(1, 2)})),
+        *(GridSearchCV(TinyRidge(), {"alpha": [k]}, cv=2).fit(X, y) for k in (1, 2)),
+        *(stats.rv_discrete(values=([0, 1], [p, 1 - p])) for p in (0.5, 0.25)),
+        *(stats.rv_discrete(values=([0, 1], [0.5, 0.5]), seed=seed) for seed in (1, 2)),
         *(schemes.Paired(), schemes.Block(), np.random.RandomState(0), np.random.default_rng(0)),
     ]
 
@@ -126,6 +134,14 @@ def test_comments_and_unused_code_do_not_count():
 
 def test_different_data_have_different_fingerprints():
     assert len(set(map(fingerprint, data()))) == len(data())
+
+
+def test_querying_a_tree_does_not_change_it():
+    tree = KDTree(X)
+    before = fingerprint(tree)
+    tree.query(X)
+    others = [KDTree(X + 1), KDTree(X, metric="manhattan")]
+    assert fingerprint(tree) == before not in map(fingerprint, others)
 
 
 def test_another_process_finds_the_same():
