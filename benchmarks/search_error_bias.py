@@ -1,6 +1,6 @@
 """How close a search's `best_error_` and `error_` come to the winner's true error.
 
-    python benchmarks/search_error_bias.py --trials 50
+    python benchmarks/search_error_bias.py --trials 25
 
 Each trial draws 60 rows of two classes with 30 normal features. Each of 30 candidates classifies
 by one feature alone, so they are as unlike as can be, and the choice flatters the most.
@@ -17,7 +17,6 @@ from resample_sk import BootstrapSearchCV
 N, P = 60, 30
 SHIFTS = {
     "pure noise": np.zeros(P),
-    "all equally good": np.ones(P),
     "from useless to good": np.linspace(0, 1.2, P),
     "one clear winner": np.r_[1.5, np.zeros(P - 1)],
 }
@@ -48,7 +47,7 @@ def trial(shifts, number):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--trials", type=int, default=50)
+    parser.add_argument("--trials", type=int, default=25)
     trials = parser.parse_args().trials
     print(f"Means over {trials:,} trials; +- is the standard error of error_ less the truth")
     print(f"{'features':22}{'truth':>7}{'best_error_':>13}{'error_':>8}{'+-':>7}")

@@ -211,7 +211,7 @@ def test_what_does_not_suit_the_model_fails_before_any_refit(model, message):
 def test_estimators_that_have_no_prediction_error_to_estimate(make):
     frozen = FrozenEstimator(Ridge().fit(X, y))
     for estimator in (frozen, make_pipeline(StandardScaler(), frozen)):
-        with pytest.raises(ValueError, match="prefit=True.*bootstrap_score"):
+        with pytest.raises(ValueError, match=r"prefit=True.*bootstrap_score"):
             make(estimator).fit(X, y)
     with pytest.raises(TypeError, match="has no predict"):
         make(StandardScaler()).fit(X, y)

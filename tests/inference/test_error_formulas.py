@@ -105,7 +105,7 @@ def test_the_nested_se_lies_between_1_and_root_k_times_the_naive(naive, se):
 
 
 def test_the_optimism_of_a_choice_by_hand():
-    """Rows 0 and 1 favour the winner. A resample of row 2 picks the other, which is wrong on both."""
+    """Rows 0 and 1 favour the winner. A resample of row 2 picks the other, wrong on both."""
     losses, units = np.array([[0.0, 0, 1], [1, 1, 0]]), Units(np.ones(3))
     influence = Influence.of(np.array([units.influence(row) for row in losses]), [])
     counts = np.array([[0, 0, 3], [2, 1, 0], [1, 1, 1]])
