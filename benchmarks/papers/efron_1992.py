@@ -94,6 +94,11 @@ TWO_DECIMALS = Cause(
     "Printed to two decimals and padded with a 0. The seven values sum to 71.1, so their mean is "
     "10.157, and the table's own contrast of 16.995 uses that.",
 )
+HIGH_RUN = Cause(
+    "chance",
+    "The paper's one run was high in a skewed distribution. Of 3,000 reruns, 21 reach its SE, 13 "
+    "its corrected SE and 8 its influence of row 7.",
+)
 CAUSES = {
     "law bootstrap-t, 5%": Cause(
         "paper",
@@ -105,6 +110,15 @@ CAUSES = {
     ),
     "pi mean, trim 0%": TWO_DECIMALS,
     "pi mean, trim 10%": TWO_DECIMALS,
+    **{f"se by jackknife, {name}": HIGH_RUN for name in ("SE", "corrected SE", "row 7")},
+    "bias, correlation of the methods, row 8": Cause(
+        "chance", "1,500 reruns give .06, and eq. 6.11 gives .02 with a spread of .06 over runs."
+    ),
+    "se, correlation of the methods, row 7": Cause(
+        "paper",
+        "Eq. 6.11, which treats the SE as linear in the resamples, gives .87 on average and so "
+        "agrees with the table. The correlation seen over 1,500 reruns is .68.",
+    ),
 }
 
 
@@ -287,4 +301,4 @@ def table_6(run: Run) -> Iterator[Figure]:
         for i, text in enumerate(printed.split()):
             label = f"{of}, correlation of the methods, row {i + 1}"
             figure = simulated(label, pairs[:, :, i], text, np.inf, lambda p: correlation(*p.T))
-            yield replace(figure, their_error=theirs[i])
+            yield replace(figure, their_error=theirs[i], cause=CAUSES.get(label))

@@ -147,7 +147,7 @@ def deleted_changes(run: Run) -> Array:
 
 
 def estimate_influence(run: Run) -> Array:
-    """Each unit's relative influence on the estimate, by its share of the jackknife variance."""
+    """Each unit's relative influence on the estimate (Efron 1992, eq. 2.4)."""
     return relative_influence(centred(-deleted_changes(run), run.design.strata))
 
 

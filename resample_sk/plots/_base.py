@@ -156,8 +156,12 @@ def interval_title(result: Any, confidence_level: float, method: str) -> str:
     return f"{100 * confidence_level:g}% {method} interval"
 
 
-def unit_labels(labels: Any, units: Any) -> list[str]:
-    return [str(label) for label in (units if labels is None else remarks.labels_at(labels, units))]
+def unit_labels(labels: Any, units: Any, unit_name: str) -> list[str]:
+    """A bare number would be taken for a value."""
+    labels = units if labels is None else remarks.labels_at(labels, units)
+    return [
+        f"{unit_name} {label}" if isinstance(label, Integral) else str(label) for label in labels
+    ]
 
 
 def most_influential(influence: Array, most: int = 5) -> Array:

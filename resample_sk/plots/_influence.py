@@ -67,9 +67,9 @@ class InfluenceDisplay(Display):
             influence, unit_name = every.reshape(len(every), -1)[:, j], saved["unit_name"]
         units = getattr(result, "_units", np.arange(len(influence)))
         if units is None:  # several were left out at a time
-            labels, unit_name = [*map(str, range(len(influence)))], f"set of {unit_name}s"
+            labels, unit_name = [f"set {i}" for i in range(len(influence))], f"set of {unit_name}s"
         else:
-            labels = _base.unit_labels(saved["labels"], units)
+            labels = _base.unit_labels(saved["labels"], units, unit_name)
         name = f"the {saved['of']} for {result.names[j]}" if "of" in saved else result.names[j]
         return cls(influence, labels, name, unit_name).plot(ax)
 
