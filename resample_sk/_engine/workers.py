@@ -14,10 +14,10 @@ from joblib.parallel import get_active_backend
 from .job import Job
 from .task import Batch
 
-try:
-    import cloudpickle
-except ImportError:  # joblib before 1.6 has its own copy
+try:  # the one that joblib uses, or else a local class comes back from a worker as another class
     from joblib.externals import cloudpickle
+except ImportError:
+    import cloudpickle
 
 _WAVE_CELLS = 2**25
 _SHARED_BYTES = 2**20  # joblib maps larger arrays into its workers' memory

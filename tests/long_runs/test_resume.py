@@ -20,7 +20,18 @@ import resample_sk as rs
 from resample_sk import schemes
 from resample_sk.exceptions import ResamplingWarning
 from tests.fixtures.tiny import TinyRidge, mean
-from tests.long_runs.cases import CALLS, GIVEN, REAL, SCHEMES, X, answers, assert_same, make, y
+from tests.long_runs.cases import (
+    CALLS,
+    GIVEN,
+    REAL,
+    SCHEMES,
+    X,
+    answers,
+    assert_same,
+    attributes,
+    make,
+    y,
+)
 
 
 def run(memory, statistic=mean, **changes):
@@ -34,23 +45,24 @@ def files(folder):
 
 @pytest.mark.parametrize("name", [*CALLS, *SCHEMES, *REAL])
 def test_a_second_call_computes_nothing_and_changes_nothing(name, tmp_path, computed):
-    expected = answers(make(name))
-    assert_same(answers(make(name, memory=tmp_path)), expected)
+    ask = attributes if name in SCHEMES else answers
+    expected = ask(make(name))
+    assert_same(ask(make(name, memory=tmp_path)), expected)
     assert computed
     computed.clear()
-    assert_same(answers(make(name, memory=tmp_path)), expected)
+    assert_same(ask(make(name, memory=tmp_path)), expected)
     assert not computed
 
 
 @pytest.mark.parametrize("name", [*CALLS, *REAL])
 def test_half_a_run_is_finished_by_other_workers(name, tmp_path, computed):
-    expected = answers(make(name, memory=tmp_path))
+    expected = attributes(make(name, memory=tmp_path))
     total = len(computed)
     for file in files(tmp_path)[::2]:
         file.unlink()
     computed.clear()
     with joblib.parallel_config(backend="threading"):
-        assert_same(answers(make(name, memory=tmp_path, n_jobs=9)), expected)
+        assert_same(attributes(make(name, memory=tmp_path, n_jobs=9)), expected)
     assert 0 < len(computed) <= total
     assert len(computed) < total or name == "least_squares"  # whose run is one block
 

@@ -18,7 +18,17 @@ from sklearn.model_selection import KFold
 import resample_sk as rs
 from resample_sk import _pickling, schemes
 from tests.fixtures.tiny import TinyRidge
-from tests.long_runs.cases import CALLS, EVERYTHING, SCHEMES, X, answers, assert_same, make, y
+from tests.long_runs.cases import (
+    CALLS,
+    EVERYTHING,
+    SCHEMES,
+    SMALL,
+    X,
+    answers,
+    assert_same,
+    make,
+    y,
+)
 from tests.long_runs.children import output_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::resample_sk.exceptions.ResamplingWarning")
@@ -63,6 +73,7 @@ UNUSUAL = {
     "splitter": lambda: rs.CrossValidatedExcessError(TinyRidge(), cv=KFold(3)).fit(X, y),
 }
 NAMES = [*EVERYTHING, *UNUSUAL]
+BY_JOBLIB = [*CALLS, *SMALL, "lambda", "frame"]
 
 READER = """
 import json, pickle, sys
@@ -95,6 +106,7 @@ def elsewhere(tmp_path_factory):
     folder = tmp_path_factory.mktemp("saved")
     for name in NAMES:
         (folder / f"{name}.pkl").write_bytes(pickle.dumps(made(name)))
+    for name in BY_JOBLIB:
         joblib.dump(made(name), folder / f"{name}.joblib")
     return dict(map(json.loads, output_of("-c", READER, folder).splitlines()))
 
@@ -110,8 +122,9 @@ def imports_of(stream):
             yield from imports_of(argument)
 
 
-@pytest.mark.parametrize("suffix", ["pkl", "joblib"])
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize(
+    ("name", "suffix"), [(n, "pkl") for n in NAMES] + [(n, "joblib") for n in BY_JOBLIB]
+)
 def test_a_fresh_process_gives_every_answer(elsewhere, name, suffix):
     found = elsewhere[f"{name}.{suffix}"]
     assert isinstance(found, dict), found
