@@ -13,7 +13,16 @@ import numpy as np
 
 _MAX_ROWS = 60
 _WIDTH = 96
-_IN_UNITS_OF_SE = ("estimate", "se", "bias", "bias_corrected", "low", "high")
+_IN_UNITS_OF_SE = {
+    "estimate",
+    "value",
+    "se",
+    "se_uncorrected",
+    "bias",
+    "bias_corrected",
+    "low",
+    "high",
+}
 
 
 class Summary:
