@@ -182,6 +182,7 @@ def test_bad_arguments_fail_before_any_fit(make, settings, arguments, message):
     [
         (BootstrapExcessError(Spy(), method="632"), r"'\.632\+'"),
         (BootstrapExcessError(Spy(), n_resamples=1), "at least 2"),
+        (BootstrapExcessError(Spy(), n_resamples=10**10), "GiB.*fewer resamples"),
         (BootstrapExcessError(Spy(), scheme="block"), "TimeSeriesSplit"),
         (BootstrapExcessError(Spy(), scheme="randomized", method=".632"), "out-of-bag"),
         (BootstrapExcessError(Spy(), scheme="randomized"), "needs a classifier"),
@@ -224,6 +225,14 @@ def test_too_few_clusters_are_warned_of_and_repeated_in_the_summary(make):
     with pytest.warns(ResamplingWarning, match="only 8 clusters"):
         model = make(Ridge()).fit(X, y, groups=np.arange(24) % 8)
     assert "Warning: There are only 8 clusters" in repr(model.summary())
+
+
+@every_class
+def test_separated_classes_are_warned_of_unless_there_is_a_penalty(make):
+    labels = X[:, 0] > 0.5
+    make(LogisticRegression()).fit(X, labels)
+    with pytest.warns(ResamplingWarning, match="classes are separated"):
+        make(LogisticRegression(C=np.inf)).fit(X, labels, groups=GROUPS)
 
 
 @every_class

@@ -125,6 +125,14 @@ def test_cross_validation_scores_the_pooled_predictions(cv, engine):
     assert_allclose([score.corrected for score in model.scores_.values()], expected)
 
 
+def test_repeated_folds_are_pooled_one_repeat_at_a_time():
+    X, y = classification()
+    repeats = [list(KFold(3, shuffle=True, random_state=seed).split(X)) for seed in range(2)]
+    model = CrossValidatedExcessError(GaussianNB(), cv=[*repeats[0], *repeats[1]], scoring="f1")
+    each = [f1_score(y, cross_val_predict(GaussianNB(), X, y, cv=cv)) for cv in repeats]
+    assert_allclose(model.fit(X, y).scores_["f1"].corrected, np.mean(each))
+
+
 def test_probabilities_of_several_outputs_are_pooled_too():
     X, y = make_multilabel_classification(40, n_classes=3, random_state=0)
     model = CrossValidatedExcessError(KNeighborsClassifier(), scoring="roc_auc").fit(X, y)

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..._inference.excess_error import ratio
 from ..._typing import Array, BoolArray, IntArray
+from ..._validation import check_storage
 from ...schemes._design import Design
 from ...schemes._plan import Plan
 from ...schemes._resamples import Resamples
@@ -155,6 +156,8 @@ class Tally:
 def tally(model: Model, measure: Excess, plan: Plan, label: str = "resamples") -> Tally:
     shapes = {name: np.shape(value) for name, value in measure.missing.items()}
     totals, B = np.zeros(shapes.pop("out_of_bag")), plan.n_resamples
+    width = 1 + sum(int(np.prod(shape)) for shape in shapes.values())
+    check_storage("the replicates", B, width, "Use fewer resamples.")
     kept = {name: np.empty((B, *shape)) for name, shape in shapes.items()}
     sums = Tally(totals, np.zeros(plan.design.n_rows, dtype=np.intp), np.empty(B), kept)
 

@@ -9,6 +9,7 @@ import numpy as np
 from ..._inference.excess_error import Units, ratio
 from ..._inference.nested_cv import nested_estimate
 from ..._typing import Array, IntArray
+from ..._validation import check_storage
 from ...schemes._design import Design
 from ...schemes._plan import Plan, Stream, generator
 from ...schemes._resamples import Resamples
@@ -31,6 +32,7 @@ def nested_error(model: Model, loss: Any, n_repeats: int) -> tuple[float, float,
             f"Nested cross-validation needs at least six {design.unit_name}s; there are "
             f"{design.n_units}. Use method='naive'."
         )
+    check_storage("the folds", n_repeats, design.n_units, "Lower n_repeats.")
     pairs = _Pairs(design, n_folds, n_repeats, model.seed)
     plan = Plan(design, n_repeats * len(pairs.pairs), pairs, ("nested", n_folds), sparse=True)
     measure, sums = HeldOut(judge, pairs.largest), _Sums(pairs, judge.target.weights)

@@ -10,6 +10,7 @@ import numpy as np
 from ..._typing import Array
 from .judge import Judge
 from .scores import RowScore, SetScore
+from .separation import separation_notes
 
 
 @dataclass
@@ -58,7 +59,7 @@ class Report:
                 pair = judge.apparent(score), corrected(name, score)
             scores[name] = float(pair[0]), float(pair[1])
         labels = target.decode(np.arange(target.n_classes)).tolist() if target.n_classes else None
-        name, notes = judge.losses[0].name, list(_undefined_apparent(scores))
+        name, notes = judge.losses[0].name, [*separation_notes(judge), *_undefined_apparent(scores)]
         return cls(name, labels, apparent[0], errors[0], se, scores, engine, n_failed, notes, [])
 
 
