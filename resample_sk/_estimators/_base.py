@@ -5,6 +5,9 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 from copy import deepcopy
+from functools import wraps
+from inspect import signature
+from types import MethodType
 from typing import Any, ClassVar
 
 from sklearn.base import BaseEstimator, MetaEstimatorMixin
@@ -33,11 +36,42 @@ def _follows(method: str) -> Callable[[Wrapper], bool]:
     return lambda self: hasattr(vars(self).get("estimator_", self.estimator), method)
 
 
-def _unreported(caught: Caught, notes: list[str]) -> list[Note]:
-    """The full fit's warnings, less those that the resamples raised too and a note has counted."""
-    counted = re.sub(r"\d", "", " ".join(notes))
+def _merged(caught: Caught, notes: list[str]) -> list[str]:
+    """The full fit's warnings and the notes, a warning that both have coming only once.
+
+    It then starts with its own words, so that the user's filters still know it.
+    """
     fresh = {re.sub(r"\d", "", text.strip()): Note(text, kind) for kind, text in caught}
-    return [note for words, note in fresh.items() if words not in counted]
+    others = []
+    for note in notes:
+        count, _, text = note.partition(": ")
+        if (own := fresh.get(words := re.sub(r"\d", "", text))) is None:
+            others.append(note)
+        else:
+            fresh[words] = Note(f"{own.strip()} ({count}, too.)", own.category)
+    return [*fresh.values(), *others]
+
+
+class _HonestAboutWeights:
+    """A ``fit`` that lists ``sample_weight`` only around an estimator that takes it.
+
+    Ensembles, calibration and scikit-learn's checks read that from the signature.
+    """
+
+    def __init__(self, fit: Callable[..., Any]) -> None:
+        @wraps(fit)
+        def unweighted(*args: Any, **kwargs: Any) -> Any:
+            return fit(*args, **kwargs)
+
+        others = [p for p in signature(fit).parameters.values() if p.name != "sample_weight"]
+        vars(unweighted)["__signature__"] = signature(fit).replace(parameters=others)
+        self.fit, self.unweighted = fit, unweighted
+
+    def __get__(self, wrapper: Wrapper | None, owner: type) -> Callable[..., Any]:
+        if wrapper is None:
+            return self.fit
+        is_weighted = weighting.takes_weights(wrapper.estimator)
+        return MethodType(self.fit if is_weighted else self.unweighted, wrapper)
 
 
 def _delegated(method: str) -> Any:
@@ -71,6 +105,7 @@ class Wrapper(MetaEstimatorMixin, BaseEstimator):
     random_state: Any
     verbose: int
 
+    @_HonestAboutWeights
     def fit(
         self,
         X: Any,
@@ -116,7 +151,7 @@ class Wrapper(MetaEstimatorMixin, BaseEstimator):
         except BaseException:
             self._forget()
             raise
-        announce([*_unreported(caught, notes), *notes])
+        announce(_merged(caught, notes))
         return self
 
     def _check_parameters(self) -> None:

@@ -1,7 +1,8 @@
 """scikit-learn's own checks. None is expected to fail."""
 
 import pytest
-from sklearn.linear_model import LogisticRegression, Ridge
+from sklearn.decomposition import PCA
+from sklearn.linear_model import LogisticRegression, Ridge, RidgeClassifier
 from sklearn.preprocessing import StandardScaler
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
@@ -18,15 +19,12 @@ BLOCKS = {"scheme": DeleteBlocks(3), "random_state": 0}
     [
         BootstrapSE(Ridge(), **FEW),
         BootstrapSE(LogisticRegression(), **FEW),
-        BootstrapSE(StandardScaler(), **FEW),
+        BootstrapSE(PCA(), **FEW),
         JackknifeBias(Ridge(), **BLOCKS),
-        JackknifeBias(LogisticRegression(), **BLOCKS),
-        JackknifeBias(StandardScaler(), **BLOCKS),
-        InfinitesimalJackknife(Ridge()),
+        JackknifeBias(RidgeClassifier(), **BLOCKS),
+        JackknifeBias(StandardScaler(with_mean=False), **BLOCKS),
+        InfinitesimalJackknife(Ridge(), method="positive"),  # the default takes 4 times the fits
     ]
 )
 def test_scikit_learn_check(estimator, check):
-    tries_every_format = check.func.__name__.startswith("check_estimator_sparse_")
-    if tries_every_format and isinstance(estimator, InfinitesimalJackknife):
-        pytest.skip("It passes, but takes thousands of refits; the other wrappers share the code.")
     check(estimator)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
+import sklearn
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import sparse
 from scipy.spatial.distance import cdist
@@ -72,6 +73,8 @@ def test_a_mixed_frame_with_missing_values(frame):
     data = frame({"size": np.where(X[:, 0] > 1, np.nan, X[:, 0]), "town": ["x", "y"] * 12})
     columns = make_column_transformer((SimpleImputer(), ["size"]), (OneHotEncoder(), ["town"]))
     model = make_pipeline(columns, Ridge())
+    if sklearn.__version__.startswith("1.6") and not hasattr(data, "__dataframe__"):
+        pytest.skip("This scikit-learn's ColumnTransformer cannot read this version's frames.")
     boot = BootstrapSE(model, scheme=Given(ROWS)).fit(data, y)
     assert boot.names_[1:] == boot.estimator_[0].get_feature_names_out().tolist()
     assert_allclose(boot.replicates_, loop(model, data, y, ROWS))

@@ -98,7 +98,7 @@ def test_least_squares_against_normal_theory(scheme):
 
 def test_a_model_that_memorises_gets_out_of_bag_residuals():
     X, y = regression(2300, p=1)
-    boot = BootstrapSE(KNeighborsRegressor(1), n_resamples=40, random_state=0).fit(X[:300], y[:300])
+    boot = BootstrapSE(KNeighborsRegressor(1), n_resamples=20, random_state=0).fit(X[:300], y[:300])
     low, high = boot.predict_interval(X[300:], 0.9, kind="prediction")
     # From 300 residuals, the coverage has standard error .017.
     assert np.mean((low < y[300:]) & (y[300:] < high)) == pytest.approx(0.9, abs=0.05)

@@ -12,8 +12,10 @@ from sklearn.exceptions import NotFittedError
 from sklearn.feature_selection import SelectFromModel
 from sklearn.linear_model import LogisticRegression, Ridge
 from sklearn.model_selection import GridSearchCV, cross_val_score
+from sklearn.neighbors import KNeighborsRegressor
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler, TargetEncoder
+from sklearn.utils.validation import has_fit_parameter
 
 from resample_sk import BootstrapSE, JackknifeBias
 from resample_sk.schemes import DeleteBlocks
@@ -95,6 +97,12 @@ def test_inside_a_search_and_cross_validation(wrap):
     plain = GridSearchCV(Ridge(), {"alpha": strengths}, cv=2).fit(X, y)
     assert wrapped.best_score_ == pytest.approx(plain.best_score_)
     assert wrapped.best_estimator_.coef_se_.shape == (3,)
+
+
+def test_it_takes_weights_only_if_its_estimator_does(wrap):
+    assert has_fit_parameter(wrap(make_pipeline(PCA(), Ridge())), "sample_weight")
+    assert not has_fit_parameter(wrap(KNeighborsRegressor()), "sample_weight")
+    assert not has_fit_parameter(wrap(wrap(PCA())), "sample_weight")
 
 
 def test_inside_a_selector(wrap):

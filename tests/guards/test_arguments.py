@@ -1,5 +1,7 @@
 """Bad arguments fail before any refit; ordinary data is not a bad argument."""
 
+from functools import cache
+
 import numpy as np
 import pandas as pd
 import polars as pl
@@ -190,6 +192,14 @@ ORDINARY = {
 }
 
 
+CLEAN = {"X": X, "y": y, "groups": GROUPS}
+
+
+@cache
+def clean_table(wrapper):
+    return wrapper.fit(**CLEAN).summary(0.5).to_frame()
+
+
 @pytest.mark.parametrize(
     "wrapper",
     [
@@ -202,9 +212,8 @@ ORDINARY = {
 )
 @pytest.mark.parametrize("name", ORDINARY)
 def test_ordinary_data_gives_the_answer_of_clean_arrays(name, wrapper):
-    clean = {"X": X, "y": y, "groups": GROUPS}
-    expected = wrapper.fit(**clean).summary(0.5).to_frame()
-    found = wrapper.fit(**{**clean, **ORDINARY[name]}).summary(0.5).to_frame()
+    expected = clean_table(wrapper)
+    found = wrapper.fit(**{**CLEAN, **ORDINARY[name]}).summary(0.5).to_frame()
     assert_allclose(found, expected, atol=1e-5 if name == "float32" else 1e-9)
     if hasattr(data := ORDINARY[name].get("X"), "columns"):
         assert list(found.index[1:]) == [str(column) for column in data.columns]
@@ -220,8 +229,7 @@ def test_and_so_in_the_plain_functions(name, function):
     def cross(X, y):
         return np.asarray(y, dtype=float) @ np.asarray(X).astype(float)
 
-    clean = {"X": X, "y": y, "groups": GROUPS}
-    assert_allclose(run(**{**clean, **ORDINARY[name]}).replicates, run(**clean).replicates)
+    assert_allclose(run(**{**CLEAN, **ORDINARY[name]}).replicates, run(**CLEAN).replicates)
 
 
 @pytest.mark.filterwarnings("ignore::sklearn.exceptions.DataConversionWarning")

@@ -12,7 +12,7 @@ from sklearn.feature_extraction.text import CountVectorizer
 from sklearn.feature_selection import RFE, SelectFromModel, SelectKBest, f_regression
 from sklearn.kernel_approximation import RBFSampler
 from sklearn.linear_model import Lasso, LinearRegression, LogisticRegression, Ridge, RidgeClassifier
-from sklearn.pipeline import make_pipeline, make_union
+from sklearn.pipeline import FeatureUnion, make_pipeline
 from sklearn.preprocessing import OneHotEncoder, OrdinalEncoder, PolynomialFeatures, StandardScaler
 from sklearn.svm import SVC
 from sklearn.tree import DecisionTreeRegressor
@@ -175,7 +175,7 @@ NOISY = pd.DataFrame(np.column_stack([X[:, 2], regression(N, 4, seed=9)[0]]), co
         SelectKBest(f_regression, k=2),
         RFE(Ridge(), n_features_to_select=2),
         SelectFromModel(Lasso(0.25)),
-        make_union(SelectKBest(f_regression, k=2), verbose_feature_names_out=False),
+        FeatureUnion([("best", SelectKBest(f_regression, k=2))], verbose_feature_names_out=False),
     ],
 )
 def test_a_dropped_feature_counts_as_zero(selector):

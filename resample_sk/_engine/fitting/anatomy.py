@@ -118,7 +118,7 @@ def active_steps(pipeline: Pipeline) -> list[tuple[str, Estimator]]:
 def unwrap(fitted: Estimator) -> tuple[list[Estimator], Estimator]:
     """Look through Pipelines and searches: the transformers, in order, and the final model."""
     steps: list[Estimator] = []
-    while _may_wrap(type(fitted)) or "best_estimator_" in getattr(fitted, "__dict__", ()):
+    while _may_wrap(fitted.__class__) or "best_estimator_" in getattr(fitted, "__dict__", ()):
         if isinstance(fitted, Pipeline):
             *front, fitted = [step for _, step in active_steps(fitted)]
             steps += front

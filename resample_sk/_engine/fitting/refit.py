@@ -163,8 +163,7 @@ def _has_copies(rows: IntArray) -> bool:
 
 
 def _check_square(estimator: Estimator, data: Data, pairwise: bool) -> None:
-    shape = np.shape(data.X) if pairwise else ()
-    if len(shape) == 2 and shape[0] != shape[1]:
+    if pairwise and (shape := np.shape(data.X)) != (data.n_rows, data.n_rows):
         raise ValueError(
             f"{name_of(estimator)} takes a precomputed kernel or distances, so X must be a square "
             f"matrix; got shape {shape}."

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from inspect import signature
 from typing import Any
 
 from sklearn import config_context, get_config
@@ -14,7 +15,7 @@ from sklearn.utils.metadata_routing import MetadataRequest, get_routing_for_obje
 from sklearn.utils.validation import has_fit_parameter
 
 from ..._typing import Array, Estimator
-from .anatomy import active_steps, innermost, members, name_of
+from .anatomy import active_steps, innermost, is_estimator, is_ours, members, name_of
 
 # These learn only which values occur, which no positive weight changes.
 _INDIFFERENT = (OneHotEncoder, OrdinalEncoder, PolynomialFeatures, DictVectorizer, CountVectorizer)
@@ -38,6 +39,17 @@ def addressed(
     ):
         return _requested(estimator, params, keep_others=True)
     return params
+
+
+def takes_weights(estimator: Any) -> bool:
+    """Whether ``sample_weight`` has somewhere to go: a parameter of that name, or ``**params``."""
+    final = innermost(estimator)[1]
+    if not is_estimator(final) or not hasattr(final, "fit") or routing_is_on():
+        return True
+    if is_ours(final):
+        return has_fit_parameter(final, "sample_weight")
+    parameters = signature(final.fit).parameters.values()
+    return any(p.name == "sample_weight" or p.kind is p.VAR_KEYWORD for p in parameters)
 
 
 def why_no_weights(estimator: Estimator) -> str | None:

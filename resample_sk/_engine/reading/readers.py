@@ -162,6 +162,7 @@ class Function(Reader):
         self.function, self.fitted, self.schema = function, whole.model, schema
         self.n_arguments = count_arguments(function)
         self.takes_weights = "sample_weight" in values.parameters(function)
+        self.needs_weights = "sample_weight" in values.required(function)
         self.by_position = values.mentions(function, "coef_", "feature_importances_")
         self.by_position &= not values.mentions(function, "get_support", "get_feature_names_out")
         self.guard = guard if values.mentions(function, "coef_") else None
@@ -172,6 +173,8 @@ class Function(Reader):
         self.estimate = self.reference.estimate
 
     def _call(self, refit: Refit, weights: Array | None, model: Estimator | None = None) -> Any:
+        if weights is None and self.needs_weights:
+            weights = np.ones(len(refit.rows))
         extra = {"sample_weight": weights} if self.takes_weights and weights is not None else {}
         arguments = (refit.model if model is None else model, refit.X, refit.y)
         return self.function(*arguments[: self.n_arguments], **extra)
@@ -239,7 +242,10 @@ _BY_POSITION = (
 
 def count_arguments(function: Callable[..., Any]) -> int:
     """How many of (estimator, X, y) the function wants."""
-    names, needed = list(values.parameters(function)), values.required(function)
+    names, needed = (
+        [name for name in found if name != "sample_weight"]
+        for found in (values.parameters(function), values.required(function))
+    )
     if len(needed) > 3:
         raise TypeError(
             f"statistic must be f(estimator) or f(estimator, X, y); it needs {', '.join(needed)}."
