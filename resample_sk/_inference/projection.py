@@ -1,7 +1,7 @@
 """The linear part of a function of the resamples' counts (Efron 1992, section 5 and remark 4).
 
-Both estimates read the counts a block at a time, and return each unit's slope, the Monte Carlo
-variance of that, and the residuals whose correlations its errors share.
+Both estimates take centred scores, read the counts a block at a time, and return each unit's
+slope, the Monte Carlo variance of that, and residuals that are correlated as its errors are.
 """
 
 from __future__ import annotations
@@ -18,7 +18,7 @@ Counts = Callable[[], Iterator[tuple[slice, Array]]]
 
 def by_covariance(counts: Counts, scores: Array) -> tuple[Array, Array, Array]:
     """Eq. 5.18."""
-    terms, slopes, squares = _filled(scores) / len(scores), np.zeros(1), np.zeros(1)
+    terms, slopes, squares = scores / len(scores), np.zeros(1), np.zeros(1)
     for part, block in counts():
         slopes = slopes + (block - 1).T @ terms[part]
         squares = squares + (block - 1).T ** 2 @ terms[part] ** 2
@@ -27,7 +27,7 @@ def by_covariance(counts: Counts, scores: Array) -> tuple[Array, Array, Array]:
 
 def by_regression(counts: Counts, scores: Array) -> tuple[Array, Array, Array]:
     """Eq. 5.19, with the sandwich of eq. 6.11 adjusted for leverage."""
-    scores, gram, sums, products = _filled(scores), np.zeros(1), np.zeros(1), np.zeros(1)
+    gram, sums, products = np.zeros(1), np.zeros(1), np.zeros(1)
     for part, block in counts():
         gram, sums = gram + block.T @ block, sums + block.sum(axis=0)
         products = products + block.T @ scores[part]
@@ -44,6 +44,6 @@ def by_regression(counts: Counts, scores: Array) -> tuple[Array, Array, Array]:
     return slopes, variances, residuals
 
 
-def _filled(scores: Array) -> Array:
+def filled(scores: Array) -> Array:
     """A resample that failed counts for nothing, and the rest for more."""
     return np.nan_to_num(scores * columns.divide(len(scores), columns.count(scores)))

@@ -181,7 +181,7 @@ class AfterBootstrapResult:
         return [
             f"{count:,} resamples are too few for {len(saved['sizes']):,} {saved['unit_name']}s: "
             f"internal (Monte Carlo) error swamps the answer for {self._listing(saved['swamped'])}"
-            ". There se is NaN, se_uncorrected is an upper bound, and the influence values are "
+            ". There se is NaN, and se_uncorrected and the influence values are "
             f"largely noise. Raise n_resamples to roughly {needed.max():,}{cure}."
         ]
 
@@ -190,8 +190,9 @@ class AfterBootstrapResult:
             return []
         return [
             f"There is no answer for {self._listing(gaps)}: it is not defined, for the data or "
-            f"without some {self._saved['unit_name']}, as for a level that occurs once or the "
-            "shape of an interval of no length. Its se is NaN; the NaN in influence show where."
+            f"without some {self._saved['unit_name']}, as for a level that occurs once, the "
+            "shape of an interval of no length, or a derivative at a corner. Its se is NaN; the "
+            "NaN in influence show where."
         ]
 
     def _listing(self, where: Array) -> str:

@@ -24,19 +24,23 @@ def delta_after(question: Question) -> AfterBootstrapResult:
     run, design = question.run, question.run.design
     freedom = max(1, design.n_units - len(design.strata))
     found = _by_batches(question, freedom) if question.is_own else _by_scores(question, freedom)
-    if question.is_bias:  # eq. 5.21
-        found.values -= centred(run.once("gradient", lambda: gradient(run.problem)), design.strata)
     sizes = design.stratum_sizes[design.stratum_codes]
     return AfterBootstrapResult._of("Delta-after-bootstrap", question, found, sizes, "")
 
 
 def _by_scores(question: Question, freedom: int) -> Deviations:
-    plan = question.run.plan
+    run, plan = question.run, question.run.plan
     can_regress = plan.design.n_units <= min(plan.n_resamples / 3, _MOST_FOR_REGRESSION)
     project = projection.by_regression if can_regress else projection.by_covariance
-    return Deviations(
-        *project(plan.unit_counts, question.functional.scores(question.values)), freedom
-    )
+    scores = projection.filled(question.functional.scores(question.values))
+    if not question.is_bias:
+        return Deviations(*project(plan.unit_counts, scores), freedom)
+    # Eq. 5.21 takes away the estimate's own slopes. Doing that first takes their noise away too.
+    slopes = centred(run.once("gradient", lambda: gradient(run.problem)), plan.design.strata)
+    linear = np.vstack([(counts - 1) @ np.nan_to_num(slopes) for _, counts in plan.unit_counts()])
+    found = Deviations(*project(plan.unit_counts, scores - linear + linear.mean(axis=0)), freedom)
+    found.values[np.isnan(slopes)] = np.nan
+    return found
 
 
 def _by_batches(question: Question, freedom: int) -> Deviations:

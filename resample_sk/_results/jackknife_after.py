@@ -111,7 +111,7 @@ def _check_enough(question: Question, weights: Array) -> None:
     if effective >= question.fewest:
         return
     n, name = run.design.n_units, run.design.unit_name
-    needed, cure = max(1000, 15 * question.fewest, 3 * n**2), ""
+    needed, cure = max(1000.0, 15 * question.fewest, 3 * n**2), ""
     if run.plan.law is not None:
         needed = max(1000, 5 * question.fewest * len(run.replicates) / max(effective, 1))
         cure = "; or, if that row is an outlier under the model, use scheme='paired'"

@@ -37,7 +37,12 @@ class OwnFunction:
 
     def shaped_value(self, replicates: Array) -> Array:
         usable = replicates[~np.isnan(replicates).all(axis=1)]
-        return np.asarray(self.function(usable.reshape(-1, *self.shape)), dtype=float)
+        value = np.asarray(self.function(usable.reshape(-1, *self.shape)))
+        if value.dtype.kind not in "biuf":
+            raise TypeError(
+                f"The function given as of must return a number or an array; got {value}."
+            )
+        return value.astype(float)
 
     def value(self, replicates: Array) -> Array:
         return self.shaped_value(replicates).ravel()
@@ -65,6 +70,7 @@ class Question:
     """A bootstrap statistic of one run: its value, names and deleted-point values."""
 
     functional: Any
+    title: str
 
     def __init__(self, run: Run, of: Any, studentize: Any = False) -> None:
         self.run, self.shape, self.names = run, run.problem.shape, run.names

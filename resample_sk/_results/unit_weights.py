@@ -5,12 +5,13 @@ The resamples are made again for each bounded share of the units.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from .._typing import Array, IntArray
 from ..schemes._plan import BootstrapPlan
+from ..schemes._resamples import Resamples
 
 _PART_CELLS = 2**21
 _COUNT_CELLS = 2**26
@@ -59,10 +60,20 @@ def deletion_weights(plan: BootstrapPlan) -> Parts:
         with np.errstate(all="ignore"):
             for start in range(0, plan.n_resamples, step):
                 resamples = plan.resamples(start, min(start + step, plan.n_resamples))
-                logs[:, start : start + step] = [law(resamples) for law in laws]
+                logs[:, start : start + step] = _log_densities(laws, resamples)
             logs = logs[1:] - logs[0]
             ratios = np.exp(logs - logs.max(axis=1, keepdims=True))
         yield from _split(parts, ratios)
+
+
+def _log_densities(laws: list[Callable[[Resamples], Array]], resamples: Resamples) -> list[Array]:
+    try:
+        return [law(resamples) for law in laws]
+    except np.linalg.LinAlgError as error:
+        raise ValueError(
+            "The fitted normal law has no density, with all the rows or without one: a column is "
+            "constant, or follows from the others. Drop that column, or use scheme='paired'."
+        ) from error
 
 
 def _passes(plan: BootstrapPlan, most: int) -> Iterator[list[IntArray]]:

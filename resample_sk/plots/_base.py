@@ -174,7 +174,8 @@ def most_influential(influence: Array, most: int = 5) -> Array:
 def annotate(ax: Any, labels: Sequence[str], x: Array, y: Array) -> None:
     """Label points in turn, each on a side where it covers no other, or else not at all."""
     ax.autoscale_view()
-    points, taken = ax.transData.transform(np.column_stack([x, y])), []
+    points = ax.transData.transform(np.column_stack([x, y]))
+    taken: list[Any] = []
     style = {"textcoords": "offset points", "fontsize": "small", "color": ACCENT, "va": "center"}
     for label, point in zip(labels, zip(x, y)):
         inward = 1 if point[0] < np.mean(ax.get_xlim()) else -1

@@ -95,6 +95,17 @@ def test_efrons_data_with_many_resamples(data, statistic, expected):
         assert answer.se == pytest.approx(se, abs=rounding + 4 * error)
 
 
+def test_bias_of_a_variance_with_too_few_resamples_to_regress():
+    """Its bias is -variance / n, and the noise of its linear part must not swamp that."""
+    x, indices, result = known_run(n=200, n_resamples=500, statistic=np.var)
+    rest = -((x[indices].mean(axis=1) - x.mean()) ** 2)
+    with swamped_or_not():
+        answer = result.delta_after_bootstrap("bias")
+    assert_allclose(
+        answer.influence, 200 * counts_of(indices).T @ (rest - rest.mean()) / 500, atol=1e-5
+    )
+
+
 def test_a_models_bias_matches_the_plain_statistics():
     y, z = PATCH.T
     options = {"n_resamples": 2000, "random_state": 0}

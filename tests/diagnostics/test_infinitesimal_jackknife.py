@@ -14,13 +14,13 @@ from sklearn.dummy import DummyRegressor
 from sklearn.ensemble import RandomForestRegressor
 from sklearn.linear_model import (
     GammaRegressor,
-    HuberRegressor,
     Lasso,
     LinearRegression,
     LogisticRegression,
     PoissonRegressor,
     Ridge,
 )
+from sklearn.svm import LinearSVC
 
 from resample_sk import InfinitesimalJackknife, delta_method, infinitesimal_jackknife, jackknife
 from resample_sk.exceptions import ResamplingWarning
@@ -253,7 +253,7 @@ def test_a_lassos_zeros_are_named():
 
 def test_a_bias_that_depends_on_the_step_is_not_reported():
     with pytest.warns(ResamplingWarning, match="bias of .* is NaN"):
-        model = InfinitesimalJackknife(HuberRegressor()).fit(X, Y)
+        model = InfinitesimalJackknife(LinearSVC(), random_state=0).fit(X, Y > 0)
     assert np.isnan(model.bias_).any()
     assert np.isfinite(model.se_).all()
 

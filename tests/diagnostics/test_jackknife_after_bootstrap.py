@@ -307,3 +307,15 @@ def test_other_schemes_are_refused(scheme, method):
 def test_bad_arguments(options, message):
     with pytest.raises(ValueError, match=message):
         known_run()[2].jackknife_after_bootstrap(**options)
+
+
+def test_a_function_must_return_numbers():
+    with pytest.raises(TypeError, match="a number or an array"):
+        known_run()[2].jackknife_after_bootstrap(lambda t: {"sd": t.std()})
+
+
+def test_a_parametric_law_without_a_density_is_refused():
+    data = np.column_stack([np.arange(10.0), np.ones(10)])
+    result = bootstrap(data, np.sum, scheme="parametric", n_resamples=200, random_state=0)
+    with pytest.raises(ValueError, match="no density"):
+        result.jackknife_after_bootstrap()

@@ -126,10 +126,11 @@ def _rounding(reweighter: _Reweighter, step: float) -> Array:
 
 
 def gradient(problem: Problem) -> Array:
-    """Each unit's slope. A statistic that takes no weights gets copies of its rows instead."""
+    """Each unit's slope, NaN near a corner. A statistic without weights gets copies of its rows."""
     reason = problem.why_rough()
     if not reason and (_is_batchable(problem) or not problem.why_no_weights()):
-        return infinitesimal(problem).slopes
+        found = infinitesimal(problem)
+        return np.where(np.isnan(found.bias), np.nan, found.slopes)
     if not reason:
         reweighter = _Reweighter(problem)
         base = reweighter.of_units(_COPIES, _COPIES, count=1)
