@@ -21,7 +21,7 @@ _STEP = 0.25
 
 
 def delta_after(question: Question) -> AfterBootstrapResult:
-    run, design = question.run, question.run.design
+    design = question.run.design
     freedom = max(1, design.n_units - len(design.strata))
     found = _by_batches(question, freedom) if question.is_own else _by_scores(question, freedom)
     sizes = design.stratum_sizes[design.stratum_codes]

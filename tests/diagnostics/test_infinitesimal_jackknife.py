@@ -20,7 +20,6 @@ from sklearn.linear_model import (
     PoissonRegressor,
     Ridge,
 )
-from sklearn.svm import LinearSVC
 
 from resample_sk import InfinitesimalJackknife, delta_method, infinitesimal_jackknife, jackknife
 from resample_sk.exceptions import ResamplingWarning
@@ -252,10 +251,13 @@ def test_a_lassos_zeros_are_named():
 
 
 def test_a_bias_that_depends_on_the_step_is_not_reported():
-    with pytest.warns(ResamplingWarning, match="bias of .* is NaN"):
-        model = InfinitesimalJackknife(LinearSVC(), random_state=0).fit(X, Y > 0)
-    assert np.isnan(model.bias_).any()
-    assert np.isfinite(model.se_).all()
+    def with_corner(x, weights):
+        return {"mean": weights @ x, "bent": weights @ x + abs(weights @ x - Y.mean()) / 100}
+
+    with pytest.warns(ResamplingWarning, match="bias of 'bent' is NaN"):
+        result = infinitesimal_jackknife(Y, with_corner)
+    assert_allclose(result.bias, [0, np.nan], atol=1e-9)
+    assert_allclose(result.se, Y.std() / np.sqrt(40))
 
 
 def test_the_first_law_school_is_labelled_and_named():
