@@ -16,8 +16,8 @@ import sys
 import time
 
 ROWS = (10_000, 100_000, 1_000_000)
-RESAMPLES = {
-    "mean": (500, 2000),
+RESAMPLES = {  # at a million rows
+    "mean": (250, 1000),
     "least_squares": (50, 200),
     "jackknife": (None,),
     "632_plus": (50, 200),
@@ -25,8 +25,16 @@ RESAMPLES = {
 }
 N_COLUMNS, N_WORDS, WORDS_IN_A_TEXT = 20, 50_000, 20
 LIMIT_MIB = 1024
-# A run that is shorter than one block does not fill it, so small B may take less than large B.
-BLOCK_MIB = 256
+SLACK_MIB = 32  # for the allocator, and the few copies of the replicates that an interval makes
+
+
+def resamples_for(case, n):
+    """n x B is the same at every n, so the time should be too, and every run fills its blocks.
+
+    A resample of the text adds 50,000 replicates, however few its rows, so its B stays small.
+    """
+    factor = 1 if case == "text" else max(1, ROWS[-1] // n)
+    return [B and B * factor for B in RESAMPLES[case]]
 
 
 def make_data(case, n):
@@ -97,7 +105,7 @@ def broken_limits(case, found):
     held = "peak" if case == "mean" else "working"
     if max(one[held] for one in found) > LIMIT_MIB:
         yield f"{held} memory is over {LIMIT_MIB} MiB"
-    if found[-1]["working"] > max(1.1 * found[0]["working"], BLOCK_MIB):
+    if found[-1]["working"] > 1.1 * found[0]["working"] + SLACK_MIB:
         yield "working memory grows with B"
 
 
@@ -113,8 +121,9 @@ def main():
     print("|---|" + "---:|" * 6)
     for case in arguments.cases:
         for n in arguments.rows:
-            found = [measure_apart(case, n, B) for B in RESAMPLES[case]]
-            for B, one in zip(RESAMPLES[case], found):
+            sizes = resamples_for(case, n)
+            found = [measure_apart(case, n, B) for B in sizes]
+            for B, one in zip(sizes, found):
                 # The jackknife updates one fit n times, so its time is in proportion to n alone.
                 rate = 1e9 * one["seconds"] / (n * (B or 1))
                 print(

@@ -20,10 +20,7 @@ dask = pytest.importorskip("dask")
 distributed = pytest.importorskip("distributed")
 pytestmark = pytest.mark.filterwarnings("ignore::resample_sk.exceptions.ResamplingWarning")
 
-SETTINGS = {
-    "distributed.scheduler.allowed-failures": 1,
-    "distributed.deploy.lost-worker-timeout": "10m",  # a busy machine restarts workers slowly
-}
+SETTINGS = {"distributed.deploy.lost-worker-timeout": "10m"}  # a busy machine restarts them slowly
 
 
 @pytest.fixture(scope="module")
@@ -110,9 +107,10 @@ def test_the_loss_of_workers(n_lost, client, tmp_path):
     assert not set(victims) & set(client.run(os.getpid).values())
 
 
-def test_a_resample_that_kills_every_worker_is_an_error_and_the_rest_is_saved(
-    client, tmp_path, computed
+def test_a_resample_that_kills_its_worker_is_an_error_and_the_rest_is_saved(
+    client, tmp_path, computed, monkeypatch
 ):
+    monkeypatch.setattr(client.cluster.scheduler, "allowed_failures", 0)
     last = rs.bootstrap(y, lambda values: values, n_jobs=1, **RUN).replicates[-1]
     (switch := tmp_path / "deadly").touch()
 

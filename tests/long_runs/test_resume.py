@@ -57,14 +57,14 @@ def test_a_second_call_computes_nothing_and_changes_nothing(name, tmp_path, comp
 @pytest.mark.parametrize("name", [*CALLS, *REAL])
 def test_half_a_run_is_finished_by_other_workers(name, tmp_path, computed):
     expected = attributes(make(name, memory=tmp_path))
-    total = len(computed)
+    total, n_files = len(computed), len(files(tmp_path))
     for file in files(tmp_path)[::2]:
         file.unlink()
     computed.clear()
     with joblib.parallel_config(backend="threading"):
         assert_same(attributes(make(name, memory=tmp_path, n_jobs=9)), expected)
     assert 0 < len(computed) <= total
-    assert len(computed) < total or name == "least_squares"  # whose run is one block
+    assert len(computed) < total or n_files == 1  # a solver may take the whole run as one block
 
 
 @given(sizes=st.lists(st.integers(2, 150), min_size=2, max_size=3))
