@@ -132,6 +132,17 @@ def test_separation(data, labels, wrapper):
     assert any(text.startswith("The classes are separated") for text in said)
 
 
+@pytest.mark.parametrize("unit", [1e-4, 1, 1e4])
+@pytest.mark.parametrize("max_iter", [1, 500])
+@pytest.mark.parametrize("overlap", [False, True])
+def test_separation_depends_on_neither_units_nor_where_the_solver_stopped(overlap, max_iter, unit):
+    x = np.r_[np.arange(10.0), 9 - overlap, 10:19]  # the classes touch at 9, or overlap
+    model = LogisticRegression(C=np.inf, max_iter=max_iter, tol=1e-12)
+    boot = BootstrapSE(model, scheme=Given([np.arange(20)] * 2), engine="refit")
+    _, said = heard(lambda: boot.fit(unit * x[:, None], np.arange(20) >= 10))
+    assert any("classes are separated" in text for text in said) != overlap
+
+
 @pytest.mark.parametrize("engine", ["auto", "refit"])
 def test_separation_in_some_resamples(engine):
     x, labels = np.arange(20.0)[:, None], np.arange(20) >= 10

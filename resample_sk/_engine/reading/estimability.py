@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.special import softmax
 from sklearn import linear_model
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
 from ..._typing import Array, BoolArray, Estimator, IntArray
+from .separation import is_separated
 
 _MAX_DENSE_CELLS = 2**25
 _NEGLIGIBLE = 1e-7  # of a singular value, against the largest, once columns have unit length
@@ -59,19 +59,11 @@ class Features:
         return len(self._basis[1])
 
     def separates(self, rows: IntArray, labels: IntArray, probabilities: Array) -> bool:
-        """Whether a logistic likelihood has no maximum: Newton's steps then never shrink."""
-        if np.array_equal(probabilities.argmax(axis=1), labels):
-            return True
-        basis = self._basis[0][rows]
+        """Whether a logistic likelihood has no maximum. ``probabilities`` are those of a fit."""
+        basis = self._basis[0][rows] * np.sqrt(self.matrix.shape[0])
         if self.has_intercept:
-            basis = np.column_stack([basis, np.full(len(rows), len(rows) ** -0.5)])
-        scores = np.log(np.maximum(probabilities, 1e-300))
-        for _ in range(6):
-            step = _newton_step(basis, labels, softmax(scores, axis=1))
-            if np.abs(step).max() < 0.25:
-                return False
-            scores[:, 1:] += step / max(1, np.abs(step).max() / 4)
-        return True
+            basis = np.column_stack([basis, np.ones(len(rows))])
+        return is_separated(basis, labels, probabilities)
 
     def _constant(self, rows: IntArray) -> BoolArray:
         if sparse.issparse(self.matrix):
@@ -126,15 +118,3 @@ class Features:
         row = self._dense(rows[:1])[0] / self._basis[3] * lost
         shifts, sizes = directions @ row, np.abs(directions) @ np.abs(row)
         return lost, bool(np.any(np.abs(shifts) > 1e-6 * sizes.max()))
-
-
-def _newton_step(basis: Array, labels: IntArray, probabilities: Array) -> Array:
-    """The change in each row's scores, the first class's being held fixed."""
-    p, width = probabilities[:, 1:], basis.shape[1]
-    k = p.shape[1]
-    gradient = ((labels[:, None] == np.arange(1, k + 1)) - p).T @ basis
-    hessian = np.block(
-        [[(basis.T * (p[:, a] * ((a == b) - p[:, b]))) @ basis for b in range(k)] for a in range(k)]
-    )
-    step = np.linalg.lstsq(hessian, gradient.ravel(), rcond=1e-15)[0]
-    return basis @ step.reshape(k, width).T

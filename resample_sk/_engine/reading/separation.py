@@ -1,0 +1,50 @@
+"""Whether some combination of the features predicts some of the classes perfectly."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import sparse
+from scipy.optimize import linprog
+from scipy.special import softmax
+
+from ..._typing import Array, IntArray
+
+
+def is_separated(basis: Array, labels: IntArray, probabilities: Array) -> bool:
+    """``basis`` has columns of about unit size. A fit's probabilities settle most cases cheaply."""
+    if np.array_equal(probabilities.argmax(axis=1), labels):
+        return True
+    if _is_near_a_maximum(basis, labels, probabilities):
+        return False
+    return _has_separating_direction(basis, labels, probabilities.shape[1])
+
+
+def _is_near_a_maximum(basis: Array, labels: IntArray, probabilities: Array) -> bool:
+    """Under separation Newton's steps never shrink, until the curvature is lost in rounding."""
+    scores = np.log(np.maximum(probabilities, 1e-300))
+    others = range(probabilities.shape[1] - 1)  # the first class's score is held fixed
+    for _ in range(3):
+        p = softmax(scores, axis=1)[:, 1:]
+        gradient = ((labels[:, None] == np.add(others, 1)) - p).T @ basis
+        hessian = np.block(
+            [[(basis.T * (p[:, a] * ((a == b) - p[:, b]))) @ basis for b in others] for a in others]
+        )
+        curvatures, axes = np.linalg.eigh(hessian)
+        if curvatures[0] < 1e-10 * len(basis):
+            return False
+        step = basis @ (axes @ (gradient.ravel() @ axes / curvatures)).reshape(len(others), -1).T
+        if np.abs(step).max() < 0.25:
+            return True
+        scores[:, 1:] += step
+    return False
+
+
+def _has_separating_direction(basis: Array, labels: IntArray, n_classes: int) -> bool:
+    """Look for coefficients that rank no row's own class below another, and some row's above."""
+    rows, rivals = np.nonzero(labels[:, None] != np.arange(n_classes))
+    contrasts = np.eye(n_classes)[labels[rows]] - np.eye(n_classes)[rivals]
+    features = sparse.csr_array(basis)[rows]
+    margins = sparse.hstack([features.multiply(signs[:, None]) for signs in contrasts.T[1:]])
+    total = np.ravel(margins.sum(axis=0))
+    found = linprog(-total, A_ub=-margins, b_ub=np.zeros(len(rows)), bounds=(-1, 1))
+    return bool(found.success and -found.fun > 1e-4)
