@@ -103,9 +103,8 @@ class ErrorWrapper(JudgingWrapper):
         method : {"nested", "naive"}, default="nested"
             "nested" is nested 10-fold cross-validation (Bates, Hastie and Tibshirani 2023), over
             random folds that keep clusters whole and ignore strata. It makes its own refits, so
-            it is not centred on ``error_``.
-            "naive" is ``error_`` plus and minus a multiple of ``error_se_``. It
-            costs nothing, and covers the true error less often than it claims.
+            it is not centred on ``error_``. "naive" is ``error_`` plus and minus a multiple of
+            ``error_se_``. It costs nothing, and covers the true error less often than it claims.
         n_repeats : int, default=25
             How many times "nested" divides the rows. Each time takes 55 refits.
 
