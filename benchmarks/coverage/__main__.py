@@ -35,8 +35,8 @@ def report(name, n_trials, n_jobs):
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("cases", nargs="*", help=f"any of {', '.join(CASES)}; by default all")
-    parser.add_argument("--trials", type=int, default=1000)
+    parser.add_argument("--trials", type=int, help="by default, 1,000 to 5,000 for each case")
     parser.add_argument("--jobs", type=int, default=-1)
     arguments = parser.parse_args()
     for name in arguments.cases or CASES:
-        report(name, arguments.trials, arguments.jobs)
+        report(name, arguments.trials or CASES[name][2], arguments.jobs)

@@ -14,9 +14,9 @@ METHODS = ["normal", "percentile", "basic", "bc", "bca", "studentized", "calibra
 CASES = {}
 
 
-def case(title):
+def case(title, n_trials):
     def register(function):
-        CASES[function.__name__] = title, function
+        CASES[function.__name__] = title, function, n_trials
         return function
 
     return register
@@ -72,21 +72,23 @@ def jackknifed(estimator, x, y, **layout):
     return wrapper.confidence_interval()
 
 
-@case("Mean of 20 lognormal values")
+@case("Mean of 20 lognormal values", 5000)
 def mean(rng):
     x = rng.lognormal(size=20)
-    found = plain((x,), np.mean, rng)[1]
+    result, found = plain((x,), np.mean, rng)
+    on_log_scale = result.confidence_interval(method="studentized", transform=(np.log, np.exp))
+    found["studentized, transformed"] = on_log_scale
     return np.exp(0.5), found | least_squares_peers(x, np.ones(20))
 
 
-@case("Variance of 20 normal values")
+@case("Variance of 20 normal values", 5000)
 def variance(rng):
     result, found = plain((rng.normal(size=20),), np.var, rng)
     on_log_scale = result.confidence_interval(method="studentized", transform=(np.log, np.exp))
     return 1.0, found | {"studentized, transformed": on_log_scale}
 
 
-@case("Correlation of 15 normal pairs, rho = 0.5")
+@case("Correlation of 15 normal pairs, rho = 0.5", 2000)
 def correlation(rng):
     pairs = rng.multivariate_normal([0, 0], [[1, 0.5], [0.5, 1]], 15)
     result, found = plain(tuple(pairs.T), correlation_of, rng)
@@ -94,7 +96,7 @@ def correlation(rng):
     return 0.5, found | {"studentized, transformed": fisher}
 
 
-@case("Slope, n = 30, exponential x, error SD x + 0.5")
+@case("Slope, n = 30, exponential x, error SD x + 0.5", 2000)
 def slope(rng):
     x, model = rng.exponential(size=30), LinearRegression()
     y = x + (x + 0.5) * rng.normal(size=30)
@@ -115,7 +117,7 @@ def logistic_slope_of(x, y, axis=-1):
     return theta[..., 1, 0]
 
 
-@case("Logistic coefficient, n = 100, normal x, beta = 1")
+@case("Logistic coefficient, n = 100, normal x, beta = 1", 1000)
 def logistic(rng):
     x, model = rng.normal(size=100), LogisticRegression(C=1e8)
     y = (rng.logistic(size=100) < x).astype(float)
@@ -128,7 +130,7 @@ def logistic(rng):
     return 1.0, found
 
 
-@case("Slope, 12 clusters of 5 to 16 rows, half the variance of x and of the error shared")
+@case("Slope, 12 clusters of 5 to 16 rows, half the variance of x and of the error shared", 2000)
 def clusters(rng):
     groups, model = np.repeat(np.arange(12), np.arange(5, 17)), LinearRegression()
     x, error = rng.normal(size=(2, 12))[:, groups] + rng.normal(size=(2, len(groups)))
@@ -143,7 +145,7 @@ def clusters(rng):
     return 1.0, found | least_squares_peers(y, sm.add_constant(x))
 
 
-@case("Mean of an AR(1) series, n = 200, phi = 0.5; the block scheme")
+@case("Mean of an AR(1) series, n = 200, phi = 0.5; the block scheme", 2000)
 def series(rng):
     x = signal.lfilter([1], [1, -0.5], rng.normal(size=300))[100:]
     result = bootstrap(x, np.mean, scheme="block", n_resamples=B, random_state=rng)
@@ -154,7 +156,7 @@ def series(rng):
     return 0.0, found | least_squares_peers(x, np.ones(200))
 
 
-@case("A new observation, least squares, n = 60, p = 5, exponential errors")
+@case("A new observation, least squares, n = 60, p = 5, exponential errors", 5000)
 def prediction(rng):
     X = rng.normal(size=(61, 5))
     y = X.sum(axis=1) + rng.exponential(size=61)

@@ -166,8 +166,9 @@ class BootstrapSE(StatisticWrapper):
         kind : {"confidence", "prediction"}, default="confidence"
             ``"confidence"`` is the percentile interval of the refits' predictions, or class
             probabilities. It shows how much the model varies, not whether it is biased.
-            ``"prediction"``, for regressors, adds the out-of-bag residuals. It assumes that they
-            have the same spread at every X.
+            ``"prediction"``, for regressors, adds the out-of-bag residuals to the refits' mean
+            prediction, and widens where the refits vary more than usual. It assumes that the
+            errors have the same spread at every X.
 
         Returns
         -------

@@ -5,18 +5,28 @@ from __future__ import annotations
 import numpy as np
 
 from .._typing import Array
-from .columns import Quantiles
+from . import columns
 from .intervals import Limit
 
 
 def new_observation(
-    predictions: Array, errors: Array, residuals: Array, n_draws: int, rng: np.random.Generator
+    centres: Array,
+    errors: Array,
+    residuals: Array,
+    usual_variance: Array,
+    n_draws: int,
+    rng: np.random.Generator,
 ) -> Limit:
-    """Add the model's error at each row to an independent residual.
+    """Add a held-out residual to each centre, and more error where the model varies more.
 
-    ``predictions`` is flat, outputs running fastest, and ``errors`` has a row for each refit.
-    ``residuals`` has a column for each output, and is swept evenly rather than sampled.
+    Held-out residuals already contain the model's error at a usual row, so only the refits'
+    variance beyond ``usual_variance`` is added. ``centres`` is flat, outputs running fastest, and
+    ``errors`` has a row for each refit. ``residuals`` has a column for each output, and is swept
+    evenly rather than sampled.
     """
-    noise = Quantiles(residuals)(np.arange(1, n_draws + 1)[:, None] / (n_draws + 1))
-    noise = np.tile(noise, len(predictions) // residuals.shape[1])
-    return Quantiles(predictions + noise - errors[rng.permutation(n_draws) % len(errors)])
+    n_rows = len(centres) // residuals.shape[1]
+    noise = columns.Quantiles(residuals)(np.arange(1, n_draws + 1)[:, None] / (n_draws + 1))
+    counted = columns.divide(np.tile(usual_variance, n_rows), np.mean(errors**2, axis=0))
+    excess = errors * np.sqrt(np.fmax(1 - counted, 0))
+    draws = centres + np.tile(noise, n_rows) - excess[rng.permutation(n_draws) % len(errors)]
+    return columns.Quantiles(draws)

@@ -43,7 +43,7 @@ class BootstrapResult(ResampledResult):
         notes = [*problem.notes(plan), *plan.notes]
         arrays, trouble = collect(task, plan, problem.options)
         replicates = arrays.pop("values")
-        cure = "Merge rare levels, or use scheme='stratified' or scheme='bayesian'."
+        cure = "Merge rare levels, or keep rare classes with scheme='stratified'."
         notes += trouble.notes(plan.n_resamples)
         notes += remarks.gap_notes(
             replicates, trouble.n_failed, problem.names, cure, problem.estimate

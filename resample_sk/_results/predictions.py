@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -54,9 +54,9 @@ class Predictor:
                 "use kind='confidence'."
             )
         if kind == "prediction":
-            residuals = self.result._run_again.once("residuals", self._residuals)
+            residuals, variance = self.result._run_again.once("residuals", self._residuals)
             self._check_enough(columns.count(residuals).min(), "out-of-bag residuals", levels[0])
-            limit_of = partial(self._for_observation, residuals)
+            limit_of = partial(self._for_observation, residuals, variance)
         else:
             limit_of = partial(self._for_mean, levels[0])
         parts = []
@@ -74,11 +74,17 @@ class Predictor:
         self._check_enough(columns.count(replicates).min(), "resamples", tail)
         return columns.Quantiles(spread.rescaled(full, replicates))
 
-    def _for_observation(self, residuals: Array, full: Array, replicates: Array) -> intervals.Limit:
+    def _for_observation(
+        self, residuals: Array, variance: Array, full: Array, replicates: Array
+    ) -> intervals.Limit:
         usable = replicates[~np.isnan(replicates).any(axis=1)]
-        errors = self.plan.spread.scale * (usable - usable.mean(axis=0))
+        bagged = usable.mean(axis=0)  # what the out-of-bag residuals are residuals of
+        centres = bagged if self._has_out_of_bag else full
+        errors = self.plan.spread.scale * (usable - bagged)
         rng = generator(self.model.seed, Stream.PROBE)
-        return new_observation(full, errors, residuals, max(len(errors), _MIN_DRAWS), rng)
+        return new_observation(
+            centres, errors, residuals, variance, max(len(errors), _MIN_DRAWS), rng
+        )
 
     def _check_enough(self, count: int, what: str, tail: float) -> None:
         if (count + 1) * tail < 1 - 1e-9:
@@ -120,25 +126,30 @@ class Predictor:
         if trouble.n_failed > (self.result.n_failed if self.models is None else 0):
             self.notes += trouble.notes(self.plan.n_resamples)[:1]
 
-    def _residuals(self) -> Array:
-        """Each row's y less its mean prediction by the refits that did not see it."""
+    @cached_property
+    def _has_out_of_bag(self) -> bool:
+        """In a series a row may be left out, but its neighbours give it away."""
+        return self.plan.resamples(0, 1).drawn is not None and not self.plan.serial
+
+    def _residuals(self) -> tuple[Array, Array]:
+        """Each row's y less its prediction by refits that did not see it; and their variance."""
         model, plan = self.model, self.plan
         y = model.target().reshape(model.design.n_rows, -1)
-        first = plan.resamples(0, 1)
-        if first.drawn is None or plan.serial:  # no row is ever out of bag, or not honestly
+        counts, sums, squares = np.zeros((3, *y.shape))
+
+        def add(chunk: slice, arrays: Arrays) -> None:
+            gaps = y - arrays["values"].reshape(-1, *y.shape)
+            used = ~np.isnan(gaps)
+            if self._has_out_of_bag:
+                used &= plan.resamples(chunk.start, chunk.stop).row_weights()[..., None] == 0
+            for total, terms in ((counts, used), (sums, gaps), (squares, gaps**2)):
+                total += np.sum(terms, axis=0, where=used)
+
+        task, _, options = self._job(model.expectation)
+        run(task, plan, options.tolerant(), add)
+        residuals = columns.divide(sums, counts)
+        variances = columns.divide(squares - sums * residuals, counts - 1) * plan.spread.scale**2
+        if not self._has_out_of_bag:
             residuals = y - model.out_of_fold(10).reshape(y.shape)
-        else:
-            sums, counts = np.zeros(y.shape), np.zeros(y.shape)
-
-            def add(chunk: slice, arrays: Arrays) -> None:
-                absent = plan.resamples(chunk.start, chunk.stop).row_weights() == 0
-                for out, values in zip(absent, arrays["values"].reshape(-1, *y.shape)):
-                    used = out[:, None] & ~np.isnan(values)
-                    np.add(sums, values, out=sums, where=used)
-                    np.add(counts, used, out=counts)
-
-            task, _, options = self._job(model.expectation)
-            run(task, plan, options.tolerant(), add)
-            residuals = y - columns.divide(sums, counts)
-        weights = model.sample_weight
-        return residuals if weights is None else residuals[weights > 0]
+        rows = slice(None) if model.sample_weight is None else model.sample_weight > 0
+        return residuals[rows], np.nan_to_num(columns.mean(variances[rows]))

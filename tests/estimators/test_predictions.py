@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from scipy.stats import norm
+from scipy.stats import norm, sem
 from sklearn.base import clone
 from sklearn.linear_model import LinearRegression, LogisticRegression, Ridge
 from sklearn.naive_bayes import GaussianNB
@@ -102,6 +102,24 @@ def test_a_model_that_memorises_gets_out_of_bag_residuals():
     low, high = boot.predict_interval(X[300:], 0.9, kind="prediction")
     # From 300 residuals, the coverage has standard error .017.
     assert np.mean((low < y[300:]) & (y[300:] < high)) == pytest.approx(0.9, abs=0.05)
+
+
+def test_the_models_own_error_is_counted_once():
+    """With 40 rows and 10 columns, counting it twice would widen the interval by 15% or more."""
+    covered = []
+    for seed in range(150):
+        X, y = regression(90, p=10, seed=seed)
+        boot = BootstrapSE(LinearRegression(), n_resamples=100, random_state=seed)
+        low, high = boot.fit(X[:40], y[:40]).predict_interval(X[40:90], 0.7, kind="prediction")
+        covered.append(np.mean((low < y[40:90]) & (y[40:90] < high)))
+    assert np.mean(covered) == pytest.approx(0.7, abs=4 * sem(covered))
+
+
+def test_far_from_the_data_the_models_error_dominates():
+    boot = BootstrapSE(LinearRegression(), scheme="parametric", random_state=0).fit(X, y)
+    low, high = boot.predict_interval(1000 * NEW, 0.8, kind="prediction")
+    # The 10% to 90% range of 999 normal replicates has a relative error of 2.8%.
+    assert_allclose(high - low, 2 * norm.ppf(0.9) * boot.predict_se(1000 * NEW), rtol=4 * 0.028)
 
 
 def test_each_output_gets_its_own_residuals():

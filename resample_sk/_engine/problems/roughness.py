@@ -65,4 +65,4 @@ def _probe(
     rough = few & (misfit > _MAX_MISFIT**2 * size + noise)
     if not rough.any():
         return None
-    return f"{listing(np.array(problem.names)[rough])} moves in jumps, as a median does"
+    return f"{listing(np.array(problem.names)[rough])} moves in jumps, as a median does, or is at a turning point"
