@@ -25,7 +25,8 @@ RESAMPLES = {  # at a million rows
 }
 N_COLUMNS, N_WORDS, WORDS_IN_A_TEXT = 20, 50_000, 20
 LIMIT_MIB = 1024
-SLACK_MIB = 32  # for the allocator, and the few copies of the replicates that an interval makes
+SLACK_MIB = 16  # for the allocator
+COPIES = 8  # of the replicates, which a summary may hold for a moment
 
 
 def resamples_for(case, n):
@@ -92,7 +93,8 @@ def measure(case, n, B):
     before, start = peak_mib(), time.perf_counter()
     replicates = call(*data)
     seconds, peak = time.perf_counter() - start, peak_mib()
-    return {"seconds": seconds, "peak": peak, "working": peak - before - replicates.nbytes / 2**20}
+    kept = replicates.nbytes / 2**20
+    return {"seconds": seconds, "peak": peak, "kept": kept, "working": peak - before - kept}
 
 
 def measure_apart(case, n, B):
@@ -105,7 +107,9 @@ def broken_limits(case, found):
     held = "peak" if case == "mean" else "working"
     if max(one[held] for one in found) > LIMIT_MIB:
         yield f"{held} memory is over {LIMIT_MIB} MiB"
-    if found[-1]["working"] > 1.1 * found[0]["working"] + SLACK_MIB:
+    few, many = found[0], found[-1]
+    allowed = 1.1 * few["working"] + SLACK_MIB + COPIES * (many["kept"] - few["kept"])
+    if many["working"] > allowed:
         yield "working memory grows with B"
 
 

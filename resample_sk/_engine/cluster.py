@@ -45,6 +45,7 @@ def _attempt(
     client, reach = backend.client, window * max(chunk.stop - chunk.start for chunk in waiting)
     # Each worker fetches it for its first task. Dask would drop a broadcast's idle copies.
     [shared] = client.scatter([job], hash=False)
+    places = _first_places(backend)
     running: dict[Any, slice] = {}
     finishing = as_completed(loop=client.loop)
     try:
@@ -53,7 +54,8 @@ def _attempt(
             while waiting and waiting[0].start < limit:
                 chunk = waiting.popleft()
                 arguments = shared, chunk.start, chunk.stop
-                future = client.submit(resample, *arguments, pure=False, **backend.submit_kwargs)
+                options = {"pure": False, **next(places, {}), **backend.submit_kwargs}
+                future = client.submit(resample, *arguments, **options)
                 running[future] = chunk
                 finishing.add(future)
             future = next(finishing)
@@ -64,6 +66,16 @@ def _attempt(
             yield running.pop(future), batch
     finally:
         client.cancel([*running, shared])
+
+
+def _first_places(backend: Any) -> Iterator[dict[str, Any]]:
+    """Deal the first chunks round. Left to itself, dask runs a few tasks where their data is."""
+    if backend.submit_kwargs.keys() & {"workers", "resources"}:
+        return
+    threads = backend.client.nthreads()
+    for turn in range(2 * max(threads.values(), default=0)):
+        for address in (address for address, count in threads.items() if turn < 2 * count):
+            yield {"workers": [address], "allow_other_workers": True}
 
 
 def resample(job: Job, start: int, stop: int) -> Batch:

@@ -73,9 +73,9 @@ def test_the_data_goes_to_each_worker_once(client, tmp_path):
     assert parcel.processes("pickled").count(os.getpid()) == 1
 
 
-def test_even_two_slow_refits_are_shared_out(client):
+def test_even_three_slow_refits_are_shared_out(client):
     def slow(_):
-        time.sleep(0.5)
+        time.sleep(0.1)
         return os.getpid()
 
     found = rs.jackknife([1, 2, 3], slow).replicates
