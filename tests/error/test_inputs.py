@@ -50,7 +50,7 @@ GROUPS = np.arange(24) % 12
 @parametrize_with_checks(
     [
         make(estimator)
-        for estimator in (LinearRegression(), GaussianNB())
+        for estimator in (Ridge(), LinearDiscriminantAnalysis())
         for make in (
             partial(BootstrapExcessError, n_resamples=4, random_state=0),
             partial(CrossValidatedExcessError, cv=KFold(3, shuffle=True, random_state=0)),
