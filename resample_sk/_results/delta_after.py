@@ -73,6 +73,6 @@ def better_bias(run: Run) -> Array:
         slopes = np.nan_to_num(centred(-deleted_changes(run), design.strata)) * (n - 1) / n
         return run.bias - (weights - 1) @ slopes
     both = np.array([weights, np.ones(design.n_units)])
-    plan = listed(Resamples(design, 2, weights=both), "mean weights")
+    plan = listed(Resamples(design, 2, weights=both))
     values = collect(problem.task(plan, tight=True), plan, Options("raise"))[0]["values"]
     return run.bias - (values[0] - values[1])

@@ -92,7 +92,7 @@ class JackknifeResult(LinearResult, ResampledResult):
             )
         check_enumeration("pairs to leave out", comb(n, 2), "With this many, use se and bias.")
         pairs = np.column_stack(np.triu_indices(n, 1))
-        plan = listed(Resamples(problem.design, len(pairs), changed=pairs), "pairs")
+        plan = listed(Resamples(problem.design, len(pairs), changed=pairs))
         arrays, trouble = collect(problem.task(plan, tight=True), plan, problem.options, "pairs")
         if trouble.n_failed:
             raise ValueError(

@@ -52,7 +52,7 @@ def dominance(
 
 
 def gap_notes(
-    replicates: Array, n_failed: int, names: list[str], cure: str, estimate: Any = 0.0
+    replicates: Array, n_failed: int, names: list[str], cure: str, estimate: Array
 ) -> list[str]:
     """Note the components that some resamples, which did not fail, could not estimate."""
     gaps = len(replicates) - n_failed - columns.count(replicates)

@@ -100,7 +100,7 @@ class Run:
         if plan.serial:
             scheme = DeleteBlocks(min(n_inner or _SERIES_BLOCKS, self.design.n_units), False)
         deleted = scheme._deleted(self.design, problem.seed)
-        inner = listed(Resamples(self.design, len(deleted), changed=deleted), scheme)
+        inner = listed(Resamples(self.design, len(deleted), changed=deleted))
         reduce = partial(_jackknife_se, describe(self.design, deleted), scale)
         task = NestedTask(problem.task(plan, tight=True), inner, reduce)
         return evaluate_whole(task, problem), self._collect(task, plan, "inner SEs")

@@ -79,6 +79,6 @@ class _Reweighted:
                     np.round(np.cumsum(self.copies * weights[order])), prepend=0
                 )
             weights = counts
-        plan = listed(Resamples(self.run.design, 1, weights=weights[None]), "tilted")
+        plan = listed(Resamples(self.run.design, 1, weights=weights[None]))
         task = self.run.problem.task(plan, tight=True)
         return collect(task, plan, Options(on_failure="raise"))[0]["values"][0]

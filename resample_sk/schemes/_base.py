@@ -52,7 +52,7 @@ class Scheme:
         make = Blocks(partial(self._draw_each, design), sample.seed, design.n_units, largest=32)
         intervals = ("percentile", "normal", "basic", "bc")
         notes = design_notes(design)
-        return BootstrapPlan(design, n_resamples, make, self, notes=notes, intervals=intervals)
+        return BootstrapPlan(design, n_resamples, make, notes=notes, intervals=intervals)
 
     def _draw_each(self, design: Design, rng: np.random.Generator, size: int) -> Resamples:
         def draw_from(units: IntArray) -> IntArray:

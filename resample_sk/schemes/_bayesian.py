@@ -31,7 +31,7 @@ class Bayesian(Scheme):
         make = Blocks(partial(_draw, design), sample.seed, design.n_units)
         intervals = ("percentile", "normal", "basic", "bc")
         notes = design_notes(design)
-        return BootstrapPlan(design, n_resamples, make, self, notes=notes, intervals=intervals)
+        return BootstrapPlan(design, n_resamples, make, notes=notes, intervals=intervals)
 
 
 def _draw(design: Design, rng: np.random.Generator, size: int) -> Resamples:

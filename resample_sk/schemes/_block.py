@@ -71,7 +71,6 @@ class Block(Scheme):
             design,
             n_resamples,
             Blocks(partial(self._draw, design, lengths), sample.seed, design.n_rows),
-            key=self,
             notes=tuple(notes),
             intervals=(*SIMULATION_INTERVALS, "calibrated"),
             serial=True,

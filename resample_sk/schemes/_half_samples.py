@@ -67,7 +67,6 @@ class HalfSamples(Scheme):
             design,
             n_resamples,
             make,
-            self,
             spread=spread,
             intervals=intervals,
             fixed=self.kind != "random",

@@ -50,7 +50,6 @@ class Paired(Scheme):
             design,
             n_resamples,
             make,
-            key=(self, n_resamples) if self.balanced else self,
             notes=design_notes(design) + _small_strata(design),
             intervals=ROW_INTERVALS,
             multinomial=True,

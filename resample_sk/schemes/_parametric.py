@@ -80,7 +80,7 @@ class Parametric(Scheme):
         largest = 32 if self._is_sampler else 256
         make = Blocks(source.draw, sample.seed, source.cells, largest)
         law = None if self._is_sampler else source.density
-        return BootstrapPlan(design, n_resamples, make, self, notes=source.notes, law=law)
+        return BootstrapPlan(design, n_resamples, make, notes=source.notes, law=law)
 
 
 class _NewValues:
@@ -220,7 +220,7 @@ class RandomizedLabels(Scheme):
         design = sample.design
         refuse_clusters(design, "randomized", "Use scheme='paired'.")
         draw = partial(_draw_labelled, design, self._probabilities(sample))
-        return BootstrapPlan(design, n_resamples, Blocks(draw, sample.seed, design.n_rows), self)
+        return BootstrapPlan(design, n_resamples, Blocks(draw, sample.seed, design.n_rows))
 
 
 def _draw_labelled(

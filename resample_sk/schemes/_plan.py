@@ -61,9 +61,6 @@ class Plan:
     ----------
     make
         ``make(start, stop)`` gives those resamples. It must pickle, and always give the same.
-    key
-        What decides the resamples besides the data and the seed, for saved work. It leaves out
-        ``n_resamples`` if a longer run only adds resamples at the end.
     sparse
         Each resample changes the weight of only a few units.
     fixed
@@ -73,7 +70,6 @@ class Plan:
     design: Design
     n_resamples: int
     make: Callable[[int, int], Resamples]
-    key: Any = None
     sparse: bool = False
     notes: tuple[str, ...] = ()
     fixed: bool = False
@@ -165,11 +161,11 @@ class Listed:
         return self.resamples[start:stop]
 
 
-def listed(resamples: Resamples, key: Any = None, fixed: bool = True) -> Plan:
+def listed(resamples: Resamples, fixed: bool = True) -> Plan:
     is_sparse = resamples.changed is not None
-    return Plan(resamples.design, len(resamples), Listed(resamples), key, is_sparse, fixed=fixed)
+    return Plan(resamples.design, len(resamples), Listed(resamples), is_sparse, fixed=fixed)
 
 
 def whole(design: Design) -> Plan:
     """The one resample that is the data itself."""
-    return listed(Resamples(design, 1), "whole")
+    return listed(Resamples(design, 1))

@@ -56,7 +56,7 @@ class Pooled(Scheme):
         centers = self._centers(cells.parts)
         pool = np.concatenate([part - center for part, center in zip(cells.parts, centers)])
         make = Blocks(partial(_draw, cells, pool, centers), sample.seed, cells.size)
-        return BootstrapPlan(design, n_resamples, make, self)
+        return BootstrapPlan(design, n_resamples, make)
 
     def _centers(self, parts: list[Array]) -> list[Array]:
         if callable(self.center):

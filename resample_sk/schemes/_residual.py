@@ -57,7 +57,7 @@ class Residual(Scheme):
         centred = [pool - pool.mean(axis=0) for pool in pools]
         draw = partial(_draw_residuals, design, fitted, scales, centred)
         make = Blocks(draw, sample.seed, fitted.size)
-        return BootstrapPlan(design, n_resamples, make, self, notes=design_notes(design) + notes)
+        return BootstrapPlan(design, n_resamples, make, notes=design_notes(design) + notes)
 
 
 @public("resample_sk.schemes")
@@ -93,7 +93,7 @@ class Wild(Scheme):
             )
         fitted, residuals, notes = fit_and_residuals(model, self.adjust, "Wild")
         make = Blocks(partial(self._draw, design, fitted, residuals), sample.seed, fitted.size)
-        return BootstrapPlan(design, n_resamples, make, self, notes=design_notes(design) + notes)
+        return BootstrapPlan(design, n_resamples, make, notes=design_notes(design) + notes)
 
     def _draw(
         self, design: Design, fitted: Array, residuals: Array, rng: np.random.Generator, size: int

@@ -53,7 +53,7 @@ class Smoothed(Scheme):
         cells = Cells.of(sample, "smoothed")
         roots = [covariance_root(part) for part in cells.parts]
         make = Blocks(partial(self._draw, cells, roots), sample.seed, cells.size)
-        return BootstrapPlan(design, n_resamples, make, self, notes=design_notes(design))
+        return BootstrapPlan(design, n_resamples, make, notes=design_notes(design))
 
     def _draw(
         self, cells: Cells, roots: list[Array], rng: np.random.Generator, size: int

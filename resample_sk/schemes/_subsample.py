@@ -72,7 +72,6 @@ class Subsample(Scheme):
             design,
             n_resamples,
             Blocks(partial(draw_some, design, m, self.replace), sample.seed, design.n_units),
-            key=self,
             notes=notes,
             spread=Spread(scale=float(np.sqrt(scale))),
             intervals=("basic", "normal", "percentile"),
@@ -135,7 +134,6 @@ class TypicalValues(Scheme):
             design,
             n_resamples,
             make,
-            key=(self, n_resamples) if n <= _MAX_LISTED_UNITS else self,
             notes=design_notes(design),
             intervals=("percentile", "normal"),
         )

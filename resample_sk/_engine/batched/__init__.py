@@ -12,15 +12,15 @@ import numpy as np
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.linear_model import LinearRegression, LogisticRegression, PoissonRegressor, Ridge
 
-from resample_sk._engine.batched.discriminant import DiscriminantSolver
-from resample_sk._engine.batched.fits import LinearFits
-from resample_sk._engine.batched.least_squares import LeastSquaresSolver, RidgeSolver
-from resample_sk._engine.batched.logistic import LogisticSolver
-from resample_sk._engine.batched.poisson import PoissonSolver
-from resample_sk._engine.batched.problem import NotBatchable, read_problem, split_pipeline
-from resample_sk._engine.batched.solver import Solver
-from resample_sk._engine.batched.weights import Reweighting
-from resample_sk._typing import Array, Estimator
+from ..._typing import Array, Estimator
+from .discriminant import DiscriminantSolver
+from .fits import LinearFits
+from .least_squares import LeastSquaresSolver, RidgeSolver
+from .logistic import LogisticSolver
+from .poisson import PoissonSolver
+from .problem import NotBatchable, read_problem, split_pipeline
+from .solver import Solver
+from .weights import Reweighting
 
 __all__ = ["LinearFits", "NotBatchable", "Reweighting", "Solver", "make_solver"]
 

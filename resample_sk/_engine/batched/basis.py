@@ -6,10 +6,10 @@ the identity and that of a resample is close to it, whatever the units and offse
 
 import numpy as np
 
-from resample_sk._engine.batched.problem import NotBatchable
-from resample_sk._engine.batched.stacks import inverse_roots
-from resample_sk._engine.batched.weights import grams, spans
-from resample_sk._typing import Array
+from ..._typing import Array
+from .problem import NotBatchable
+from .stacks import inverse_roots
+from .weights import grams, spans
 
 MAX_CONDITION = 1e12
 """The largest condition number of a Gram matrix of standardised columns that can be whitened."""

@@ -5,11 +5,12 @@ from functools import cache
 import numpy as np
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
-from resample_sk._engine.batched.basis import Basis
-from resample_sk._engine.batched.problem import NotBatchable, Problem, check_settings
-from resample_sk._engine.batched.scaling import Scaling
-from resample_sk._engine.batched.solver import Solution, Solver
-from resample_sk._engine.batched.stacks import (
+from ..._typing import Array, BoolArray, Estimator
+from .basis import Basis
+from .problem import NotBatchable, Problem, check_settings
+from .scaling import Scaling
+from .solver import Solution, Solver
+from .stacks import (
     MAX_INFLATION,
     exceeds,
     factor_cost,
@@ -19,7 +20,7 @@ from resample_sk._engine.batched.stacks import (
     singular_values,
     solve_with,
 )
-from resample_sk._engine.batched.weights import (
+from .weights import (
     Grams,
     Reweighting,
     Rows,
@@ -28,7 +29,6 @@ from resample_sk._engine.batched.weights import (
     plain_sums,
     weighted_sums,
 )
-from resample_sk._typing import Array, BoolArray, Estimator
 
 _MAX_SQUARED_CONDITION = 1e7
 """The "lsqr" and "eigen" solvers form the covariance, and lose digits by its condition number."""

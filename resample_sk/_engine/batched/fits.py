@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit, softmax
 
-from resample_sk._typing import Array, BoolArray, IntArray
+from ..._typing import Array, BoolArray, IntArray
 
 
 @dataclass(frozen=True)

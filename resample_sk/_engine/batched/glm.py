@@ -4,16 +4,16 @@ from abc import abstractmethod
 
 import numpy as np
 
-from resample_sk._engine.batched.basis import Basis
-from resample_sk._engine.batched.fits import LinearFits
-from resample_sk._engine.batched.likelihood import Family, Likelihoods
-from resample_sk._engine.batched.newton import maximise
-from resample_sk._engine.batched.problem import MAX_ORDER, NotBatchable, Problem
-from resample_sk._engine.batched.scaling import Scaling
-from resample_sk._engine.batched.solver import Solution, Solver
-from resample_sk._engine.batched.stacks import factor_cost
-from resample_sk._engine.batched.weights import Reweighting, Weights, dense, spans
-from resample_sk._typing import Array, BoolArray, Estimator
+from ..._typing import Array, BoolArray, Estimator
+from .basis import Basis
+from .fits import LinearFits
+from .likelihood import Family, Likelihoods
+from .newton import maximise
+from .problem import MAX_ORDER, NotBatchable, Problem
+from .scaling import Scaling
+from .solver import Solution, Solver
+from .stacks import factor_cost
+from .weights import Reweighting, Weights, dense, spans
 
 _TOLERANCE = 1e-11
 _FINE_TOLERANCE = 1e-15

@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from resample_sk._engine.batched.basis import MAX_CONDITION, Basis
-from resample_sk._engine.batched.problem import NotBatchable, Problem, check_settings
-from resample_sk._engine.batched.scaling import Scaling
-from resample_sk._engine.batched.solver import Solution, Solver
-from resample_sk._engine.batched.stacks import (
+from ..._typing import Array, BoolArray, Estimator, IntArray
+from .basis import MAX_CONDITION, Basis
+from .problem import NotBatchable, Problem, check_settings
+from .scaling import Scaling
+from .solver import Solution, Solver
+from .stacks import (
     MAX_INFLATION,
     exceeds,
     factor_cost,
@@ -16,7 +17,7 @@ from resample_sk._engine.batched.stacks import (
     singular_values,
     solve_with,
 )
-from resample_sk._engine.batched.weights import (
+from .weights import (
     Grams,
     Reweighting,
     Rows,
@@ -25,7 +26,6 @@ from resample_sk._engine.batched.weights import (
     plain_sums,
     weighted_sums,
 )
-from resample_sk._typing import Array, BoolArray, Estimator, IntArray
 
 
 class _NormalEquations(Solver):

@@ -6,16 +6,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from resample_sk._engine.batched.basis import Basis
-from resample_sk._engine.batched.stacks import (
+from ..._typing import Array, BoolArray, IntArray
+from .basis import Basis
+from .stacks import (
     MAX_INFLATION,
     exceeds,
     inverse_roots,
     mean_eigenvalue,
     mean_inverse_eigenvalue,
 )
-from resample_sk._engine.batched.weights import grams, spans
-from resample_sk._typing import Array, BoolArray, IntArray
+from .weights import grams, spans
 
 _TILE = 2**15
 """How many linear scores are worked on at a time, so that they stay in cache."""

@@ -6,10 +6,10 @@ from itertools import combinations_with_replacement
 import numpy as np
 from scipy.linalg import helmert
 
-from resample_sk._engine.batched.glm import GLMSolver
-from resample_sk._engine.batched.likelihood import Family
-from resample_sk._engine.batched.problem import NotBatchable, Problem, check_settings
-from resample_sk._typing import Array, BoolArray, Estimator
+from ..._typing import Array, BoolArray, Estimator
+from .glm import GLMSolver
+from .likelihood import Family
+from .problem import NotBatchable, Problem, check_settings
 
 
 class _Binomial(Family):

@@ -4,8 +4,8 @@ from typing import Protocol
 
 import numpy as np
 
-from resample_sk._engine.batched.stacks import solve_with
-from resample_sk._typing import Array, BoolArray, IntArray
+from ..._typing import Array, BoolArray, IntArray
+from .stacks import solve_with
 
 _MAX_STEPS = 80
 _ROUNDING = 1e-11

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from resample_sk._engine.batched.glm import GLMSolver
-from resample_sk._engine.batched.likelihood import Family
-from resample_sk._engine.batched.problem import Problem, check_settings
-from resample_sk._typing import Array, BoolArray, Estimator
+from ..._typing import Array, BoolArray, Estimator
+from .glm import GLMSolver
+from .likelihood import Family
+from .problem import Problem, check_settings
 
 
 class _Poisson(Family):

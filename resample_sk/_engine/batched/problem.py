@@ -9,7 +9,7 @@ from scipy.sparse import issparse
 from sklearn.pipeline import Pipeline
 from sklearn.preprocessing import StandardScaler
 
-from resample_sk._typing import Array, Estimator
+from ..._typing import Array, Estimator
 
 MAX_ORDER = 1000
 """The most unknowns in one linear system: each such matrix takes 8 MB."""

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from resample_sk._engine.batched.problem import Problem
-from resample_sk._engine.batched.weights import Rows, Weights, plain_sums, weighted_sums
-from resample_sk._typing import Array, BoolArray
+from ..._typing import Array, BoolArray
+from .problem import Problem
+from .weights import Rows, Weights, plain_sums, weighted_sums
 
 _MIN_VARIANCE_RATIO = 1e-6
 """Below this share of its variance in the full data, a column's variance is lost to rounding."""

@@ -5,12 +5,12 @@ from typing import TypeAlias
 
 import numpy as np
 
-from resample_sk._engine.batched.basis import Basis
-from resample_sk._engine.batched.fits import LinearFits
-from resample_sk._engine.batched.problem import NotBatchable, Problem, split_pipeline
-from resample_sk._engine.batched.scaling import Columns, Scaling
-from resample_sk._engine.batched.weights import Reweighting, Weights, spans
-from resample_sk._typing import Array, BoolArray, Estimator
+from ..._typing import Array, BoolArray, Estimator
+from .basis import Basis
+from .fits import LinearFits
+from .problem import NotBatchable, Problem, split_pipeline
+from .scaling import Columns, Scaling
+from .weights import Reweighting, Weights, spans
 
 Solution: TypeAlias = tuple[Array, Array, BoolArray]
 """Raw slopes (B, K, p), levels at the basis's centre (B, K), and which resamples are hard."""

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.linalg.lapack import dpotrf, dtrtri
 
-from resample_sk._typing import Array, BoolArray
+from ..._typing import Array, BoolArray
 
 MAX_INFLATION = 1e5
 """The most by which a resample may magnify rounding errors, compared with the full data."""

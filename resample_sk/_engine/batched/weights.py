@@ -8,7 +8,7 @@ from typing import TypeAlias
 import numpy as np
 from scipy.sparse import csr_array
 
-from resample_sk._typing import Array, IntArray
+from ..._typing import Array, IntArray
 
 Rows: TypeAlias = slice | IntArray
 Terms: TypeAlias = Callable[[Rows], Array]

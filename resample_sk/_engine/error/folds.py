@@ -68,7 +68,7 @@ def check_cv(cv: Any) -> None:
 
 def leave_one_out(design: Design) -> Plan:
     deleted = np.arange(design.n_units)[:, None]
-    return listed(Resamples(design, design.n_units, changed=deleted), "leave one out")
+    return listed(Resamples(design, design.n_units, changed=deleted))
 
 
 def make_folds(cv: Any, model: Model, target: Target) -> Folds:
@@ -106,7 +106,7 @@ def _dealt(n_folds: int, model: Model, target: Target) -> Folds:
         kinds = kinds * target.n_classes + target.y[design.first_rows]
     fold_of_unit = deal(n_folds, kinds, generator(model.seed, Stream.FOLDS, 1))
     deleted = [np.flatnonzero(fold_of_unit == fold) for fold in range(n_folds)]
-    plan = listed(Resamples(design, n_folds, changed=deleted), fold_of_unit, fixed=False)
+    plan = listed(Resamples(design, n_folds, changed=deleted), fixed=False)
     return Folds(plan, int(np.bincount(design.per_row(fold_of_unit)).max()), f"{n_folds}-fold")
 
 
@@ -126,7 +126,7 @@ def _of_splitter(cv: Any, model: Model, target: Target, name: str | None) -> Fol
     if not splits.tests:
         raise ValueError("cv gave no splits. A generator can be used only once: pass a list.")
     count, is_sparse = len(splits.tests), splits.are_deletions
-    plan = Plan(design, count, splits, (splits.trains, splits.tests), is_sparse, fixed=cv is given)
+    plan = Plan(design, count, splits, is_sparse, fixed=cv is given)
     return Folds(plan, max(map(len, splits.tests)), name or f"{count}-split", splits.notes())
 
 

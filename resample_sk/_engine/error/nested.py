@@ -34,7 +34,7 @@ def nested_error(model: Model, loss: Any, n_repeats: int) -> tuple[float, float,
         )
     check_storage("the folds", n_repeats, design.n_units, "Lower n_repeats.")
     pairs = _Pairs(design, n_folds, n_repeats, model.seed)
-    plan = Plan(design, n_repeats * len(pairs.pairs), pairs, ("nested", n_folds), sparse=True)
+    plan = Plan(design, n_repeats * len(pairs.pairs), pairs, sparse=True)
     measure, sums = HeldOut(judge, pairs.largest), _Sums(pairs, judge.target.weights)
 
     def add(chunk: slice, arrays: Arrays) -> None:

@@ -9,7 +9,7 @@ from sklearn.linear_model import LogisticRegression
 
 from ..fitting.anatomy import unwrap
 from ..reading.estimability import is_unpenalised
-from ..reading.linear_guard import _features_of
+from ..reading.linear_guard import features_of
 from .judge import Judge
 
 
@@ -18,7 +18,7 @@ def separation_notes(judge: Judge) -> Iterator[str]:
     if not (isinstance(final, LogisticRegression) and is_unpenalised(final)):
         return
     features, rows = (
-        _features_of(predictor.fitted, predictor.data.X),
+        features_of(predictor.fitted, predictor.data.X),
         np.flatnonzero(judge.target.weights),
     )
     probabilities = predictor.full("predict_proba")[rows]

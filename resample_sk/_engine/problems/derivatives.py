@@ -52,7 +52,7 @@ class _Reweighter:
     def _each(self, weight: float, base: float = 1.0, count: int | None = None) -> Plan:
         units = np.arange(count or self.design.n_units)[:, None]
         resamples = Resamples(self.design, len(units), changed=units, changed_to=weight, base=base)
-        return listed(resamples, ("reweighted", weight, base, count))
+        return listed(resamples)
 
     def changes(self, plan: Plan) -> Array:
         arrays, trouble = collect(self.task, plan, self.problem.options, "reweightings")
@@ -67,7 +67,7 @@ class _Reweighter:
     def of_strata(self, weight: float) -> Array:
         strata = self.design.strata
         resamples = Resamples(self.design, len(strata), changed=strata, changed_to=weight)
-        return self.changes(listed(resamples, ("reweighted strata", weight)))
+        return self.changes(listed(resamples))
 
     def result(self, slopes: Array, bias: Array) -> Linearisation:
         for units in self.design.strata:
@@ -172,7 +172,7 @@ def _check_smooth(
     flat = size <= noise
     if flat.any():  # flat for small changes, but not for large ones?
         weights = generator(problem.seed, Stream.PROBE).exponential(size=(20, len(slopes)))
-        plan = listed(Resamples(problem.design, 20, weights=weights), "probe")
+        plan = listed(Resamples(problem.design, 20, weights=weights))
         flat &= np.nanmax(np.abs(reweighter.changes(plan)), axis=0) > noise
     if not (rough := jumps | flat).any():
         return rough, []

@@ -70,4 +70,4 @@ def inner_bootstrap(outer: BootstrapPlan, n_inner: int, seed: int) -> Plan:
         return replace(
             outer, n_resamples=n_inner, make=Blocks(outer.make.draw, own_seed, design.n_units)
         )
-    return Plan(design, n_inner, Blocks(draw, own_seed, design.n_units), key="bootstrap")
+    return Plan(design, n_inner, Blocks(draw, own_seed, design.n_units))

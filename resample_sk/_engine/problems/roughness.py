@@ -55,7 +55,7 @@ def _probe(
     )
     if deleted.shape[1] < 2:
         return None
-    probes = listed(Resamples(design, _N_PROBES, changed=deleted), "probe")
+    probes = listed(Resamples(design, _N_PROBES, changed=deleted))
     found = collect(task, probes, Options(may_fail=1.0))[0]["values"] - estimate
     n = design.stratum_sizes[design.stratum_codes]
     each = (replicates - estimate) * ((n - 1) / (n - n // 4))[:, None]
@@ -65,4 +65,5 @@ def _probe(
     rough = few & (misfit > _MAX_MISFIT**2 * size + noise)
     if not rough.any():
         return None
-    return f"{listing(np.array(problem.names)[rough])} moves in jumps, as a median does, or is at a turning point"
+    names = listing(np.array(problem.names)[rough])
+    return f"{names} moves in jumps, as a median does, or is at a turning point"

@@ -35,7 +35,7 @@ class LinearGuard:
 
     @cached_property
     def _features(self) -> Features:
-        return _features_of(self._fitted, self._data.X)
+        return features_of(self._fitted, self._data.X)
 
     def __getstate__(self) -> dict[str, Any]:
         self._features  # noqa: B018 (made once here, rather than by every worker)
@@ -75,7 +75,7 @@ class LinearGuard:
         if self._schema.selects or refit.has_new_X:
             if _is_evidently_estimable(final, unpenalised):
                 return lost, placement.origin_moved
-            features, rows = _features_of(refit.model, refit.X), np.arange(len(refit.rows))
+            features, rows = features_of(refit.model, refit.X), np.arange(len(refit.rows))
             by_rank = unpenalised and features.fits_densely and not self._features.collinear.any()
             unknown = features.collinear if by_rank else ~features.varies
             lost[placement.present] = unknown[placement.sources[placement.present]]
@@ -118,7 +118,7 @@ def _is_evidently_estimable(final: Estimator, unpenalised: bool) -> bool:
     return bool(sizes.min() > 1e-10 * sizes.max())
 
 
-def _features_of(model: Estimator, X: Any) -> Features:
+def features_of(model: Estimator, X: Any) -> Features:
     """Scaling at the end changes nothing about what is estimable, and would hide the zeros."""
     steps, final = unwrap(model)
     has_intercept = getattr(final, "fit_intercept", True)
