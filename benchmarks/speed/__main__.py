@@ -7,6 +7,7 @@ Its best time counts.
 import argparse
 import platform
 import time
+import tracemalloc
 import warnings
 
 import numpy as np
@@ -39,6 +40,15 @@ def best_times(calls, rounds, patience):
     return np.min(times, axis=0)
 
 
+def peak_mebibytes(call):
+    """Of all that Python and numpy allocate during the call, its results included."""
+    tracemalloc.start()
+    call()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 2**20
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("races", nargs="*", help=f"any of {', '.join(RACES)}; by default all")
@@ -50,16 +60,17 @@ def main():
     print(
         f"{cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}, {versions}"
     )
-    print(f"{'':50}{'ours':>10}  {'against':20}{'theirs':>10}{'ratio':>8}{'aim':>7}")
+    print(f"{'':50}{'ours':>10}{'peak':>8}  {'against':20}{'theirs':>10}{'ratio':>8}{'aim':>7}")
     for name in arguments.races or RACES:
         title, make = RACES[name]
         ours, peers = make(lambda b: max(b // share, 5))
         ours()
+        peak = peak_mebibytes(ours)
         own, *others = best_times([ours, *(call for call, _ in peers.values())], rounds, patience)
         for (peer, (_, aim)), theirs in zip(peers.items(), others):
             verdict = "not installed" if np.isnan(theirs) else "short" * bool(theirs / own < aim)
             print(
-                f"{title:50}{1000 * own:8.1f}ms  {peer:20}{1000 * theirs:8.0f}ms"
+                f"{title:50}{1000 * own:8.1f}ms{peak:5.0f}MiB  {peer:20}{1000 * theirs:8.0f}ms"
                 f"{theirs / own:7.3g}x{aim:6g}x  {verdict}",
                 flush=True,
             )

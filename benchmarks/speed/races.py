@@ -147,7 +147,7 @@ def bca(n, b, target):
     peer = partial(stats.bootstrap, (x,), np.mean, n_resamples=b, batch=2**18 // n)
     return (
         lambda: bootstrap(x, np.mean, n_resamples=b, random_state=0).confidence_interval(),
-        {"scipy": (lambda: peer(random_state=np.random.default_rng(0)), target)},
+        {"scipy": (partial(peer, random_state=np.random.default_rng(0)), target)},
     )
 
 
@@ -158,7 +158,10 @@ def small_bca(size):
 
 @race("BCa for a mean, n = 20,000, B = 999")
 def large_bca(size):
-    return bca(20_000, size(999), 30)
+    ours, peers = bca(20_000, size(999), 30)
+    if size(999) == 999:  # it takes gigabytes, however few the resamples
+        peers["scipy, no batch"] = partial(peers["scipy"][0], batch=None), 30
+    return ours, peers
 
 
 @race("decision tree, breast cancer, B = 300")
@@ -174,7 +177,26 @@ def support_vectors(size):
     return standard_errors(*problem, statistic="intercept_"), {"loop": (loop(*problem), 0.95)}
 
 
-@race("decision tree, breast cancer, B = 4000, n_jobs=2")
+@race("decision tree, breast cancer, B = 2000, n_jobs=2")
 def two_jobs(size):
-    problem = DecisionTreeClassifier(random_state=0), *CANCER, size(4000)
+    problem = DecisionTreeClassifier(random_state=0), *CANCER, size(2000)
     return standard_errors(*problem, n_jobs=2), {"one job": (standard_errors(*problem), 1.7)}
+
+
+@race("wide least squares, 3,000 x 600, B = 40")
+def wide_least_squares(size):
+    problem = LinearRegression(), *simulated(3000, 600), size(40)
+    return standard_errors(*problem), {"loop": (loop(*problem), 0.95)}
+
+
+@race("wide logistic, 5,000 x 120, B = 200")
+def wide_logistic(size):
+    X, scores = simulated(5000, 120)
+    problem = LogisticRegression(), X, (scores > 0).astype(int), size(200)
+    return standard_errors(*problem), {"loop": (loop(*problem), 0.95)}
+
+
+@race("wide ridge, 300 x 5,000, B = 100")
+def wide_ridge(size):
+    problem = Ridge(), *simulated(300, 5000), size(100)
+    return standard_errors(*problem), {"loop": (loop(*problem), 0.95)}
