@@ -59,4 +59,5 @@ class Job:
             size = min(total // max(50, 8 * n_workers), _CHUNK_CELLS // self.plan.design.n_rows)
         elif self.is_saved and not self.has_set_blocks:
             size = min(size, total // 20)
-        return max(1, min(size, _CHUNK_CELLS // width))
+        # A solver needs six resamples at a time to be quick, even of a million rows.
+        return max(1, min(size, _CHUNK_CELLS * (2 if self.has_set_blocks else 1) // width))

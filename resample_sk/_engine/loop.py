@@ -38,7 +38,7 @@ def run(
     # Holding a capture for the whole run keeps threads from restoring each other's filters.
     with (
         captured(),
-        closing(_progress(options, total, label)) as bar,
+        closing(progress(options, total, label)) as bar,
         closing(_batches(job, store, count_workers(options.n_jobs))) as batches,
     ):
         for chunk, batch in batches:
@@ -135,7 +135,7 @@ class _NoBar:
     def close(self) -> None: ...
 
 
-def _progress(options: Options, total: int, label: str) -> Any:
+def progress(options: Options, total: int, label: str) -> Any:
     if not options.verbose:
         return _NoBar()
     from tqdm.auto import tqdm

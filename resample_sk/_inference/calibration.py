@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import expit, logit
 
 from .._typing import Array, BoolArray
-from .excess_error import ratio
+from . import columns
 
 _EDGE = 1e-12
 _SPAN = 2 / 3
@@ -67,11 +67,11 @@ def _newton_step(y: Array, x: Array, weights: Array, line: Array) -> tuple[Array
     """The step, and the fall in deviance that it promises."""
     fitted = expit(line[0][:, None] + line[1][:, None] * x)
     curvature, residuals = weights * fitted * (1 - fitted), weights * (y - fitted)
-    centre = ratio(np.sum(curvature * x, axis=1), curvature.sum(axis=1))
+    centre = columns.divide(np.sum(curvature * x, axis=1), curvature.sum(axis=1))
     centred = x - centre[:, None]
     pulls = residuals.sum(axis=1), np.sum(residuals * centred, axis=1)
-    level = ratio(pulls[0], curvature.sum(axis=1))
-    slope = ratio(pulls[1], np.sum(curvature * centred**2, axis=1))
+    level = columns.divide(pulls[0], curvature.sum(axis=1))
+    slope = columns.divide(pulls[1], np.sum(curvature * centred**2, axis=1))
     return np.array([level - slope * centre, slope]), level * pulls[0] + slope * pulls[1]
 
 
@@ -106,7 +106,7 @@ def _local_lines(at: Array, x: Array, y: Array, weights: Array) -> Array:
     wanted = _SPAN * weights.sum() * (1 + 1e-9) - weights.min()  # rounding down, for counts
     last, rows = np.argmax(np.cumsum(weights[nearest], axis=1) > wanted, axis=1), np.arange(len(at))
     reach = distances[rows, nearest[rows, last]][:, None]
-    relative = np.minimum(np.nan_to_num(ratio(distances, reach), nan=1.0), 1)
+    relative = np.minimum(np.nan_to_num(columns.divide(distances, reach), nan=1.0), 1)
     kernel = (1 - relative * relative * relative) ** 3
     is_empty = ~kernel.any(axis=1, keepdims=True)  # so many ties that all lie at the edge
     kernel = weights * np.where(is_empty, distances <= reach, kernel)
@@ -115,5 +115,5 @@ def _local_lines(at: Array, x: Array, y: Array, weights: Array) -> Array:
     offsets -= centre[:, None]
     variance = np.sum(kernel * offsets**2, axis=1)
     can_tilt = np.sqrt(variance) > 1e-3 * (x[-1] - x[0])
-    slope = np.where(can_tilt, ratio((kernel * offsets) @ y, variance), 0)
+    slope = np.where(can_tilt, columns.divide((kernel * offsets) @ y, variance), 0)
     return np.where((x[0] <= at) & (at <= x[-1]), kernel @ y - slope * centre, np.nan)

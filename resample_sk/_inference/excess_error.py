@@ -8,17 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._typing import Array, IntArray
-
-
-def ratio(top: Array, bottom: Array) -> Array:
-    """NaN, without a warning, where there is nothing to average."""
-    with np.errstate(invalid="ignore", divide="ignore"):
-        return np.where(bottom != 0, top / bottom, np.nan)
-
-
-def mean_of_known(values: Array) -> Array:
-    """The mean along the first axis of whatever is not NaN."""
-    return ratio(np.nansum(values, axis=0), np.sum(~np.isnan(values), axis=0))
+from . import columns
 
 
 def point632(apparent: Array, leave_one_out: Array) -> Array:
@@ -60,7 +50,7 @@ class Units:
     def shares(self, losses: Array) -> Array:
         """Each row's weight in a mean of those losses that are not NaN."""
         weights = self.weights * ~np.isnan(losses)
-        return ratio(weights, weights.sum())
+        return columns.divide(weights, weights.sum())
 
     def mean(self, losses: Array) -> float:
         return float(np.sum(self.shares(losses) * np.nan_to_num(losses)))
@@ -128,11 +118,14 @@ class Influence:
         What the indirect part then adds is shrunk by its own noise, and is never negative.
         """
         naive = np.sum(self.direct**2, axis=1)
-        added, relative = self._squares - self.monte_carlo - naive, ratio(self.monte_carlo, naive)
+        added, relative = (
+            self._squares - self.monte_carlo - naive,
+            columns.divide(self.monte_carlo, naive),
+        )
         noise = (2 * relative**2 + 4 * relative) / self.direct.shape[1]
         return np.sqrt(naive + np.fmax(added / (1 + noise), 0))
 
     def denoised(self) -> Array:
         """The sum, with the indirect part shrunk by the share of the whole that is noise."""
-        trust = np.fmax(1 - ratio(self.monte_carlo, self._squares), 0)
+        trust = np.fmax(1 - columns.divide(self.monte_carlo, self._squares), 0)
         return np.nan_to_num(self.direct + trust[:, None] * self.indirect)

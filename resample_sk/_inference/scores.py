@@ -9,15 +9,17 @@ from collections.abc import Callable
 import numpy as np
 
 from .._typing import Array
-from .excess_error import mean_of_known, ratio
+from . import columns
 
 
 def r2(y: Array, predicted: Array, weights: Array) -> Array:
     # Measured from a value that has weight, a constant y has no spread at all.
     spread = y - y[weights.argmax(axis=-1)][..., None]
-    spread = spread - ratio(np.sum(weights * spread, axis=-1), weights.sum(axis=-1))[..., None]
+    spread = (
+        spread - columns.divide(np.sum(weights * spread, axis=-1), weights.sum(axis=-1))[..., None]
+    )
     residual = np.sum(weights * (y - predicted) ** 2, axis=-1)
-    return 1 - ratio(residual, np.sum(weights * spread**2, axis=-1))
+    return 1 - columns.divide(residual, np.sum(weights * spread**2, axis=-1))
 
 
 def roc_auc(y: Array, scores: Array, weights: Array) -> Array:
@@ -25,38 +27,40 @@ def roc_auc(y: Array, scores: Array, weights: Array) -> Array:
     positive, negative, first, last = _ranked(y, scores, weights)
     below = _running(negative)
     beaten = (_at(below, first) + _at(below, last + 1)) / 2
-    return ratio(np.sum(positive * beaten, axis=-1), positive.sum(axis=-1) * below[..., -1])
+    return columns.divide(
+        np.sum(positive * beaten, axis=-1), positive.sum(axis=-1) * below[..., -1]
+    )
 
 
 def average_precision(y: Array, scores: Array, weights: Array) -> Array:
     """The precision at each positive row's score, averaged over those rows."""
     positive, negative, _, last = _ranked(y, -scores, weights)
     found, called = (_at(_running(part), last + 1) for part in (positive, positive + negative))
-    precision = np.nan_to_num(ratio(found, called))
-    return ratio(np.sum(positive * precision, axis=-1), positive.sum(axis=-1))
+    precision = np.nan_to_num(columns.divide(found, called))
+    return columns.divide(np.sum(positive * precision, axis=-1), positive.sum(axis=-1))
 
 
 def precision(y: Array, predicted: Array, weights: Array) -> Array:
     """0 if no row is called positive, as in scikit-learn."""
     hits, actual, called = _tallies(1, y, predicted, weights)
-    return np.where((called == 0) & (actual > 0), 0, ratio(hits, called))
+    return np.where((called == 0) & (actual > 0), 0, columns.divide(hits, called))
 
 
 def recall(y: Array, predicted: Array, weights: Array, label: int = 1) -> Array:
     hits, actual, _ = _tallies(label, y, predicted, weights)
-    return ratio(hits, actual)
+    return columns.divide(hits, actual)
 
 
 def f1(y: Array, predicted: Array, weights: Array, label: int = 1) -> Array:
     hits, actual, called = _tallies(label, y, predicted, weights)
-    return ratio(2 * hits, actual + called)
+    return columns.divide(2 * hits, actual + called)
 
 
 def macro(
     score: Callable[..., Array], n_classes: int, y: Array, predicted: Array, weights: Array
 ) -> Array:
     """The mean of ``recall`` or ``f1`` over the classes for which it is defined."""
-    return mean_of_known(np.array([score(y, predicted, weights, k) for k in range(n_classes)]))
+    return columns.mean(np.array([score(y, predicted, weights, k) for k in range(n_classes)]))
 
 
 def _tallies(label: int, y: Array, predicted: Array, weights: Array) -> list[Array]:

@@ -5,7 +5,8 @@ from collections.abc import Iterable
 import numpy as np
 
 from .._typing import Array
-from .excess_error import Influence, Units, mean_of_known, ratio
+from . import columns
+from .excess_error import Influence, Units
 
 
 def selection_optimism(
@@ -36,6 +37,6 @@ def selection_optimism(
     sway, gaps = influence.denoised(), []
     for counts in blocks:
         picks = np.argmin(errors + (counts - 1) @ sway.T, axis=1)
-        rest = ratio((counts == 0) @ totals.T, (counts == 0) @ masses.T)
+        rest = columns.divide((counts == 0) @ totals.T, (counts == 0) @ masses.T)
         gaps.append(rest[np.arange(len(rest)), picks] - rest[:, np.argmin(errors)])
-    return float(np.fmax(mean_of_known(np.concatenate(gaps)), 0))
+    return float(np.fmax(columns.mean(np.concatenate(gaps)), 0))

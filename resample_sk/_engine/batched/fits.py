@@ -42,7 +42,11 @@ class LinearFits:
         A classifier's "predict" gives positions in ``classes_``.
         """
         n_fits, n_outputs, p = self.slopes.shape
-        scores = self.slopes.reshape(-1, p) @ (X - self.centre).T
+        slopes, scores = self.slopes.reshape(-1, p), np.empty((n_fits * n_outputs, len(X)))
+        step = max(256, 2**16 // p)  # so that the centred rows stay in cache
+        for start in range(0, len(X), step):
+            rows = slice(start, start + step)
+            np.matmul(slopes, (X[rows] - self.centre).T, out=scores[:, rows])
         scores = scores.reshape(n_fits, n_outputs, len(X))
         scores += self.level[:, :, None]
         return self._from_scores(scores.transpose(0, 2, 1), method)

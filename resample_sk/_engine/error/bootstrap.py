@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from ..._inference import columns
 from ..._inference import excess_error as formulas
-from ..._inference.excess_error import mean_of_known
 from ..._typing import Array
 from ..._validation import check_choice
 from ...schemes import Given, Paired, RandomizedLabels, Scheme
@@ -101,7 +101,7 @@ class BootstrapError:
         target, sums, apparent = self.judge.target, self.sums, self.apparent
         left_out = target.known_means(sums.row_means)
         plus = map(formulas.point632_plus, apparent, left_out, self.no_information)
-        by_optimism = apparent + mean_of_known(sums.kept["excess"])
+        by_optimism = apparent + columns.mean(sums.kept["excess"])
         pooled = target.means(np.nan_to_num(sums.row_means), sums.times_out * target.weights)
         estimates = {
             "optimism": by_optimism,
@@ -140,7 +140,7 @@ class BootstrapError:
                 if (values := sums.kept.get(f"{kind} {name}")) is not None:
                     if not np.isnan(apparent):
                         notes.extend(undefined_scores(name, values[usable], "resamples"))
-                    mean = mean_of_known(values[usable])
+                    mean = columns.mean(values[usable])
                     is_optimism = kind == "optimism of"
                     estimates.append(apparent - mean if is_optimism else self._blend(score, mean))
             return float(np.mean(estimates))
@@ -173,7 +173,7 @@ class BootstrapError:
         for _ in range(max(2, min(100, 50_000 // n))):
             order = rng.permutation(n)
             values.append(self.judge.score_of_all(score, {m: r[:, order] for m, r in full.items()}))
-        return float(mean_of_known(np.array(values)))
+        return float(columns.mean(np.array(values)))
 
     def _memorising_notes(self) -> Iterator[str]:
         if not self.memorises:

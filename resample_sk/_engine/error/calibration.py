@@ -6,8 +6,8 @@ from functools import partial
 
 import numpy as np
 
+from ..._inference import columns
 from ..._inference.calibration import calibration_curves
-from ..._inference.excess_error import mean_of_known
 from ..._typing import Array
 from ...schemes import Scheme
 from ..fitting.model import Model
@@ -33,7 +33,7 @@ def calibration_curve(
     plan, world = plan_and_world(model, scheme, size, judge.target)
     sums = tally(model, Excess(judge, model.design, world, "optimism"), plan)
     apparent, optimism = judge.apparent(curve), sums.kept[f"optimism of {name}"]
-    return (grid, apparent, apparent - mean_of_known(optimism)), list(sums.notes)
+    return (grid, apparent, apparent - columns.mean(optimism)), list(sums.notes)
 
 
 def checked_grid(predicted: Array) -> Array:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._inference.excess_error import ratio
+from ..._inference import columns
 from ..._typing import Array, IntArray
 from ...schemes._base import design_notes
 from ..fitting.model import Model
@@ -42,7 +42,7 @@ def cross_validated_error(
     task = model.task(measure, plan)
     trouble = run(task, plan, model.options, add, "refits")
     pool.close()
-    losses = ratio(totals, times)
+    losses = columns.divide(totals, times)
     se = target.units(model.design).naive_se(losses[0])
     report = Report.of(
         judge, target.known_means(losses), pool.score, se, task.engine, trouble.n_failed
@@ -92,4 +92,4 @@ class _Pool:
         known = ~np.isnan(values)
         if known.any() or not np.isnan(self.judge.apparent(score)):
             self.notes += undefined_scores(name, values, "test sets")
-        return float(ratio(values[known] @ weights[known], weights[known].sum()))
+        return float(columns.divide(values[known] @ weights[known], weights[known].sum()))

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._inference.excess_error import ratio
+from ..._inference import columns
 from ..._typing import Array, BoolArray, IntArray
 from ..._validation import check_storage
 from ...schemes._design import Design
@@ -142,7 +142,7 @@ class Tally:
 
     @property
     def row_means(self) -> Array:
-        return ratio(self.totals, self.times_out)
+        return columns.divide(self.totals, self.times_out)
 
     @property
     def succeeded(self) -> BoolArray:

@@ -7,7 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ..._inference.excess_error import Influence, ratio
+from ..._inference import columns
+from ..._inference.excess_error import Influence
 from ..._typing import Array
 from .bootstrap import BootstrapError
 from .excess import out_of_bag
@@ -52,4 +53,4 @@ class Influences:
         totals = np.array([np.where(t.succeeded, t.resample_totals, np.nan) for t in sums])
         for chunk, counts in self.plan.unit_counts():
             unseen = out_of_bag(design.per_row(counts), design).astype(float)
-            yield counts, np.nan_to_num(ratio(totals[:, chunk] - usual @ unseen.T, masses))
+            yield counts, np.nan_to_num(columns.divide(totals[:, chunk] - usual @ unseen.T, masses))

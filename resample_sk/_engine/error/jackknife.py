@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._inference.excess_error import mean_of_known
+from ..._inference import columns
 from ..._typing import Array
 from ...schemes._base import design_notes
 from ...schemes._design import Design
@@ -40,8 +40,8 @@ def jackknife_error(model: Model, loss: Any, scoring: Any) -> Report:
         if not np.isnan(judge.apparent(score)):
             notes.extend(undefined_scores(name, values, "refits"))
         if score.needs_model:
-            return judge.apparent(score) - factor * mean_of_known(values)
-        return judge.apparent(score) + measure.pooled_score(score, sums) - mean_of_known(values)
+            return judge.apparent(score) - factor * columns.mean(values)
+        return judge.apparent(score) + measure.pooled_score(score, sums) - columns.mean(values)
 
     kept_share = 1 - 1 / design.stratum_sizes[design.stratum_codes]
     terms = kept_share[:, None, None] * sums.kept["excess"]

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ..._inference.excess_error import Units, ratio
+from ..._inference import columns
+from ..._inference.excess_error import Units
 from ..._inference.nested_cv import nested_estimate
 from ..._typing import Array, IntArray
 from ..._validation import check_storage
@@ -103,6 +104,6 @@ class _Sums:
 
     def estimate(self) -> tuple[float, float]:
         total, mass = (np.einsum("rkk->rk", table) for table in (self.totals, self.masses))
-        inner = ratio(self.totals.sum(axis=2) - total, self.masses.sum(axis=2) - mass)
+        inner = columns.divide(self.totals.sum(axis=2) - total, self.masses.sum(axis=2) - mass)
         naive_se = float(np.sqrt(np.nanmean(self.naive_variances)))
-        return nested_estimate(inner, ratio(total, mass), self.variances, naive_se)
+        return nested_estimate(inner, columns.divide(total, mass), self.variances, naive_se)

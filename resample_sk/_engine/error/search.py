@@ -16,7 +16,7 @@ from ...schemes._paired import draw_with_replacement
 from ...schemes._plan import Stream, generator
 from ..fitting.model import Model
 from ..inputs.data import Data
-from ..loop import Options, _progress
+from ..loop import Options, progress
 from ..task import Note
 from .bootstrap import BootstrapError
 from .influence import Influences
@@ -47,7 +47,7 @@ class Search:
         self.runs: dict[int, BootstrapError] = {}
         self.failures: dict[int, Exception] = {}
         quiet = replace(options, verbose=0)
-        bar = _progress(options, len(candidates), "candidates")
+        bar = progress(options, len(candidates), "candidates")
         for place, candidate in enumerate(candidates):
             try:
                 model = Model.fit(candidate, data, is_prefit=False, seed=seed, options=quiet)

@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ..._inference.excess_error import Units, ratio
+from ..._inference import columns
+from ..._inference.excess_error import Units
 from ..._typing import Array, IntArray
 from ...schemes._design import Design
 from ..fitting.model import Model
@@ -74,7 +75,7 @@ class Target:
     def means(self, losses: Array, weights: Array | None = None) -> Array:
         """Average along the last axis: over all the cases, and then within each class."""
         weights = self.weights if weights is None else weights
-        return ratio(self._totals(losses * weights), self._totals(weights))
+        return columns.divide(self._totals(losses * weights), self._totals(weights))
 
     def known_means(self, losses: Array) -> Array:
         """As ``means``, leaving out NaN."""
