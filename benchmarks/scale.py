@@ -1,6 +1,6 @@
 """How time and memory grow with the number of rows, n, and of resamples, B.
 
-    python benchmarks/scale.py [--cases mean text] [--rows 10000 100000]
+    python -m benchmarks.scale [--cases mean text] [--rows 10000 100000]
 
 Each measurement has a process of its own. Working memory is that process's peak, less its peak
 before the call (the interpreter, the libraries and the data) and less the replicates. It includes

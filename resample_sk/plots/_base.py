@@ -47,7 +47,7 @@ class Display:
             import matplotlib.pyplot as plt
         except ImportError as error:
             raise ImportError(
-                f"{type(self).__name__} needs matplotlib: pip install 'resample_sk[plot]'"
+                f"{type(self).__name__} needs matplotlib: pip install matplotlib"
             ) from error
         if ax is None:
             ax = plt.subplots(figsize=self._size(), layout="constrained")[1]

@@ -96,7 +96,7 @@ except ImportError as error:
     print(error)
 """
     ran = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
-    assert "pip install 'resample_sk[plot]'" in ran.stdout
+    assert "pip install matplotlib" in ran.stdout
 
 
 def test_histogram_holds_every_replicate_and_the_interval():
