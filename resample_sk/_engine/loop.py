@@ -47,7 +47,7 @@ def run(
                 raise ValueError(
                     f"More than half of the {total:,} {label} failed, so the rest would mislead. "
                     f"The first error was {trouble.first_error.strip().rstrip('.')}. Pass "
-                    "on_failure='raise' to see where it arises."
+                    f"on_failure='raise' to see where it arises.{_other_cure(plan)}"
                 )
             consume(chunk, batch.arrays)
             bar.update(chunk.stop - chunk.start)
@@ -74,6 +74,12 @@ def collect(
             kept[name][chunk] = values
 
     return kept, run(task, plan, options, keep, label)
+
+
+def _other_cure(plan: Plan) -> str:
+    if plan.resamples(0, 1).y is None:
+        return ""
+    return " If the simulated y are values that the model cannot take, use scheme='paired'."
 
 
 def _open_store(job: Job, options: Options) -> Store | None:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
+from .._engine.fitting import weighting
 from .._engine.inputs.data import Data
 from .._engine.loop import Options
 from .._engine.problems.model_problem import ModelProblem
@@ -40,6 +41,7 @@ class StatisticWrapper(Wrapper):
         check_statistic(self.statistic)
 
     def _problem(self, data: Data, seed: int, options: Options) -> ModelProblem:
+        data = weighting.recognised(self.estimator, data)
         problem = ModelProblem(self._fit_model(data, seed, options), self.statistic)
         reader = problem.measure.reader
         self._positions = reader.positions() if isinstance(reader, Coefficients) else {}

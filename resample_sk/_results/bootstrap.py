@@ -16,7 +16,7 @@ from .._typing import Array
 from .._validation import check_choice
 from ..schemes._base import Scheme
 from ..schemes._plan import BootstrapPlan
-from . import advice, remarks
+from . import advice, remarks, shifts
 from .after import AfterBootstrapResult
 from .base import ALTERNATIVES, ConfidenceInterval, ResampledResult, levels_of
 from .delta_after import better_bias, delta_after
@@ -44,11 +44,16 @@ class BootstrapResult(ResampledResult):
         arrays, trouble = collect(task, plan, problem.options)
         replicates = arrays.pop("values")
         cure = "Merge rare levels, or keep rare classes with scheme='stratified'."
+        if problem.model is None:
+            cure = "If a level that is absent should count as 0, return 0 for it."
         notes += trouble.notes(plan.n_resamples)
         notes += remarks.gap_notes(
             replicates, trouble.n_failed, problem.names, cure, problem.estimate
         )
         notes += advice.no_variation(problem.estimate, replicates)
+        if plan.smaller:
+            cure = "Use scheme='paired'."
+            notes += shifts.smaller_samples(problem.estimate, replicates, problem.names, cure)
         result = cls()
         result._keep(
             problem,
@@ -59,6 +64,7 @@ class BootstrapResult(ResampledResult):
             spread=dict(vars(plan.spread)),
             fingerprint=fingerprint(plan),
             intervals=plan.intervals,
+            simulates_y=plan.resamples(0, 1).y is not None,
             selected=None,
             notes=notes,
         )

@@ -19,7 +19,7 @@ from .._validation import check_enumeration
 from ..schemes._deletion import DeletionScheme
 from ..schemes._plan import listed
 from ..schemes._resamples import Resamples
-from . import remarks
+from . import remarks, shifts
 from .base import ResampledResult
 from .linear import LinearResult
 
@@ -47,6 +47,9 @@ class JackknifeResult(LinearResult, ResampledResult):
             ),
             *rough_notes(problem, task, plan, estimate, replicates),
         ]
+        if deletions.counts.mean() > 0.2 * plan.design.n_units and deletions.counts.max() > 1:
+            cure = "Leave out fewer at a time, or use the bootstrap."
+            notes += shifts.smaller_samples(estimate, replicates, problem.names, cure)
         result = cls()
         result._keep(
             problem,

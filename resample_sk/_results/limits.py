@@ -14,6 +14,7 @@ from .._inference import columns, intervals
 from .._inference.intervals import Limit
 from .._typing import Array, BoolArray
 from .._validation import check_choice, check_count
+from . import shifts
 from .run import Run
 from .tilted import tilted_limit
 
@@ -123,7 +124,10 @@ def _t(run: Run) -> Limits:
 
 
 def _percentile(run: Run) -> Limits:
-    return Limits(run, "percentile", columns.Quantiles(run.replicates))
+    limits = Limits(run, "percentile", columns.Quantiles(run.replicates))
+    if run.simulates_y:
+        limits.notes += shifts.simulated_from_the_fit(run.estimate, run.replicates, run.names)
+    return limits
 
 
 def _basic(run: Run) -> Limits:

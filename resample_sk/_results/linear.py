@@ -89,6 +89,11 @@ class LinearResult(Result):
                 name,
                 saved["kind"].lower(),
             )
+        if np.any(np.abs(self._centre - self._estimate) > self._se):
+            dominant.append(
+                "The intervals are about bias_corrected, which is over a standard error from the "
+                "estimate. For a penalised model, it aims at the value without the penalty."
+            )
         title = f"{self._title()}; {100 * confidence_level:g}% {self._method(method)} intervals"
         return Summary(title, self.names, table, dominant, self._notes)
 

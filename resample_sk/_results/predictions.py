@@ -21,6 +21,7 @@ from .._inference.prediction import new_observation
 from .._typing import Array, Estimator
 from .._validation import check_choice
 from ..schemes._plan import Stream, generator
+from . import shifts
 from .base import ConfidenceInterval, levels_of
 from .bootstrap import BootstrapResult
 
@@ -72,6 +73,9 @@ class Predictor:
             se = columns.root_sum_of_squares(spread.deviations(replicates))
             return intervals.student(full, se, design.n_units - len(design.strata))
         self._check_enough(columns.count(replicates).min(), "resamples", tail)
+        if self.result._run_again.simulates_y:
+            names = ["predict"] * len(full)
+            self.notes += shifts.simulated_from_the_fit(full, replicates, names)
         return columns.Quantiles(spread.rescaled(full, replicates))
 
     def _for_observation(

@@ -63,6 +63,10 @@ class Run:
     def design(self) -> Design:
         return self.plan.design
 
+    @property
+    def simulates_y(self) -> bool:
+        return self._result._saved["simulates_y"]
+
     @cached_property
     def tolerance(self) -> Array:
         return intervals.rounding(self.estimate, self.replicates)

@@ -127,7 +127,10 @@ def load_tau() -> Bunch:
 def _table(columns: dict[str, Any], as_frame: bool, description: str) -> Bunch:
     data: Any = np.column_stack(list(columns.values())).astype(float)
     if as_frame:
-        import pandas as pd
+        try:
+            import pandas as pd
+        except ImportError as error:
+            raise ImportError("as_frame=True needs pandas: pip install pandas") from error
 
         data = pd.DataFrame(data, columns=list(columns))
     return Bunch(data=data, feature_names=list(columns), DESCR=description)

@@ -143,7 +143,7 @@ class _NewResponses:
         )
         self.used = in_use(np.arange(len(self.y)), model.sample_weight)
         if model.kind == "classifier":
-            self.notes = _overconfidence_notes(model)
+            self.notes = _overconfidence_notes(model) + _frequency_notes(model)
         elif self.is_poisson:
             self.scales = 1 / _exposure(self.y, model.sample_weight)
             counts, expected = (v / self.scales for v in (self.y, model.expected()))
@@ -246,6 +246,26 @@ def _exposure(y: Array, sample_weight: Array | None) -> Array:
     if sample_weight is not None and not np.array_equal(y, np.round(y)):
         exposure = np.where(sample_weight > 0, sample_weight, 1)
     return exposure.reshape(-1, *[1] * (y.ndim - 1))
+
+
+def _frequency_notes(model: FittedModel) -> tuple[str, ...]:
+    probabilities, y = model.expected(), model.target()
+    if y.ndim > 1:
+        return ()
+    rows = in_use(np.arange(len(y)), model.sample_weight)
+    probabilities, seen = (
+        probabilities[rows],
+        np.bincount(y[rows], minlength=probabilities.shape[1]),
+    )
+    expected, variance = probabilities.sum(axis=0), np.sum(probabilities * (1 - probabilities), 0)
+    worst = np.argmax(excess := np.abs(seen - expected) - 3.5 * np.sqrt(variance) - 1)
+    if excess[worst] <= 0:
+        return ()
+    return (
+        f"The model's probabilities give a class {expected[worst]:.0f} rows, but it has "
+        f"{seen[worst]}, as happens with class_weight. Labels simulated from them are unlike the "
+        "data, and so are the standard errors. Use scheme='paired'.",
+    )
 
 
 def _overconfidence_notes(model: FittedModel) -> tuple[str, ...]:

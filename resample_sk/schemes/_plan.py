@@ -100,6 +100,8 @@ class BootstrapPlan(Plan):
         Units are drawn independently with equal chances, as many as each stratum has.
     serial
         The rows are a time series, so inner resampling must keep neighbours together.
+    smaller
+        Resamples hold far fewer rows than the data.
     law
         For a parametric scheme: ``law(unit)`` gives the log density, as a function of resamples,
         of the model fitted without that unit, or to all the data for ``None``.
@@ -109,6 +111,7 @@ class BootstrapPlan(Plan):
     intervals: tuple[str, ...] = SIMULATION_INTERVALS
     multinomial: bool = False
     serial: bool = False
+    smaller: bool = False
     law: Callable[[int | None], Callable[[Resamples], Array]] | None = None
 
     def resamples(self, start: int, stop: int) -> Resamples:

@@ -11,18 +11,20 @@ import numpy as np
 from .._typing import Array, IntArray
 from ._design import Design
 
-_PER_RESAMPLE = ("drawn", "weights", "changed", "y", "labels", "values", "numbers")
+_PER_RESAMPLE = ("drawn", "scales", "weights", "changed", "y", "labels", "values", "numbers")
 _CELLS_IN_CACHE = 2**15
 
 
 @dataclass(frozen=True, eq=False)
 class Resamples:
-    """``size`` resamples. With none of the first three fields, each holds every row once.
+    """``size`` resamples. With no ``drawn``, ``weights`` or ``changed``, each holds every row once.
 
     Attributes
     ----------
     drawn
         The units of each resample, with repeats: a matrix, or a list of arrays if ragged.
+    scales
+        A weight for all the drawn rows of each resample.
     weights
         The weight of every unit in each resample.
     changed
@@ -41,6 +43,7 @@ class Resamples:
     design: Design
     size: int
     drawn: Any = None
+    scales: Array | None = None
     weights: Array | None = None
     changed: Any = None
     changed_to: float = 0.0
@@ -73,7 +76,8 @@ class Resamples:
     def rows(self, b: int) -> tuple[IntArray, Array | None]:
         """The rows of resample b, with repeats, and their weights if repeats cannot state them."""
         if self.drawn is not None:
-            return self.design.rows_of(np.asarray(self.drawn[b])), None
+            rows = self.design.rows_of(np.asarray(self.drawn[b]))
+            return rows, None if self.scales is None else np.full(len(rows), self.scales[b])
         if self.weights is None and self.changed is None:
             return np.arange(self.design.n_rows), None
         weights = self.design.per_row(self._unit_weights(b))
@@ -112,7 +116,9 @@ class Resamples:
             weights = self.weights
         else:
             weights = np.array([self._unit_weights(b) for b in range(self.size)])
-        return self.design.per_row(weights)
+        return self.design.per_row(
+            weights if self.scales is None else weights * self.scales[:, None]
+        )
 
     def changed_rows(self) -> tuple[IntArray, IntArray]:
         """The rows of the changed units, resample after resample, and where each one's begin."""

@@ -53,7 +53,9 @@ class Smoothed(Scheme):
         cells = Cells.of(sample, "smoothed")
         roots = [covariance_root(part) for part in cells.parts]
         make = Blocks(partial(self._draw, cells, roots), sample.seed, cells.size)
-        return BootstrapPlan(design, n_resamples, make, notes=design_notes(design))
+        return BootstrapPlan(
+            design, n_resamples, make, notes=design_notes(design) + _binary_notes(cells)
+        )
 
     def _draw(
         self, cells: Cells, roots: list[Array], rng: np.random.Generator, size: int
@@ -70,3 +72,13 @@ class Smoothed(Scheme):
             noise = rng.uniform(-np.sqrt(3), np.sqrt(3), shape)
         drawn += self.bandwidth * (noise @ root).reshape(drawn.shape)
         return mean + drawn / (np.hypot(1, self.bandwidth) if self.rescale else 1)
+
+
+def _binary_notes(cells: Cells) -> tuple[str, ...]:
+    tables = [part.reshape(len(part), -1) for part in cells.parts if len(part) >= 10]
+    if not any(len(np.unique(column)) == 2 for table in tables for column in table.T):
+        return ()
+    return (
+        "A column takes only two values, and smoothing adds noise to it as if it were continuous. "
+        "Use scheme='paired'.",
+    )

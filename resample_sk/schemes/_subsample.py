@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -29,7 +30,8 @@ _MAX_LISTED_UNITS = 40
 class Subsample(Scheme):
     """Draw m of the n rows or clusters, and scale the spread back to size n.
 
-    The scaling assumes that the statistic's standard error falls as ``1 / sqrt(n)``.
+    The scaling assumes that the statistic's standard error falls as ``1 / sqrt(n)``. A model that
+    takes ``sample_weight`` gets weights of n / m, so that a penalty keeps its strength.
 
     Parameters
     ----------
@@ -68,14 +70,32 @@ class Subsample(Scheme):
                 f"{max(m / n):.0%}), so the standard error is scaled only roughly. Choose a size "
                 "that divides them evenly, or use scheme='paired'.",
             )
+        make = Blocks(partial(draw_some, design, m, self.replace), sample.seed, design.n_units)
         return BootstrapPlan(
             design,
             n_resamples,
-            Blocks(partial(draw_some, design, m, self.replace), sample.seed, design.n_units),
+            _at_full_weight(sample, make),
             notes=notes,
             spread=Spread(scale=float(np.sqrt(scale))),
             intervals=("basic", "normal", "percentile"),
+            smaller=True,
         )
+
+
+_Make = Callable[[int, int], Resamples]
+
+
+def _at_full_weight(sample: Sample, make: _Make) -> _Make:
+    """Against fewer rows a penalty would count for more, so weight them up to the data's size."""
+    if sample.model is None or sample.why_no_weights():
+        return make
+    return partial(_scaled, make)
+
+
+def _scaled(make: _Make, start: int, stop: int) -> Resamples:
+    resamples = make(start, stop)
+    sizes = np.array([len(units) for units in resamples.drawn])
+    return dataclasses.replace(resamples, scales=resamples.design.n_units / sizes)
 
 
 def draw_some(
@@ -124,7 +144,7 @@ class TypicalValues(Scheme):
                 f"min_size={self.min_size} rules out nearly every subset of {n}. Lower it to "
                 f"{max(1, n // 2)} or less."
             )
-        make: Callable[[int, int], Resamples]
+        make: _Make
         if n > _MAX_LISTED_UNITS:
             make = Blocks(partial(self._draw, design), sample.seed, n)
         else:
@@ -133,9 +153,10 @@ class TypicalValues(Scheme):
         return BootstrapPlan(
             design,
             n_resamples,
-            make,
+            _at_full_weight(sample, make),
             notes=design_notes(design),
             intervals=("percentile", "normal"),
+            smaller=True,
         )
 
     def _distinct(self, n: int, wanted: int, rng: np.random.Generator) -> BoolArray:

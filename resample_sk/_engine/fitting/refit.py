@@ -21,7 +21,7 @@ from ...schemes._resamples import Resamples
 from ..inputs import rows as containers
 from ..inputs.data import Data
 from . import inner_cv, weighting
-from .anatomy import everything_in, is_estimator, is_ours, is_search, members, name_of
+from .anatomy import everything_in, is_estimator, is_ours, members, name_of
 from .tighten import tighten
 
 _COPY_FLAGS = ("copy", "copy_X", "copy_x")
@@ -62,7 +62,7 @@ class Refitter:
         self._splitting = inner_cv.splitting_members(self.template)
         self._frozen = _frozen_in(self.template)
         self._takes_groups = data.groups is not None and has_fit_parameter(estimator, "groups")
-        self._resamples_itself = is_ours(estimator) and is_search(estimator)
+        self._resamples_itself = is_ours(estimator) and "loss" in vars(estimator)
         for part in filter(is_estimator, parts):  # we predict from our one copy of X, many times
             for flag in _COPY_FLAGS:
                 if vars(part).get(flag) is False:

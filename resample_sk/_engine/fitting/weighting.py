@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from inspect import signature
 from typing import Any
 
@@ -15,6 +16,7 @@ from sklearn.utils.metadata_routing import MetadataRequest, get_routing_for_obje
 from sklearn.utils.validation import has_fit_parameter
 
 from ..._typing import Array, Estimator
+from ..inputs.data import Data, checked_weights
 from .anatomy import active_steps, innermost, is_estimator, is_ours, members, name_of
 
 # These learn only which values occur, which no positive weight changes.
@@ -41,6 +43,15 @@ def addressed(
     return params
 
 
+def recognised(estimator: Estimator, data: Data) -> Data:
+    """Weights addressed to a Pipeline's last step are the rows' weights, as schemes must know."""
+    params = dict(data.params)
+    weights = params.pop(f"{innermost(estimator)[0]}sample_weight", None)
+    if weights is None or data.sample_weight is not None or routing_is_on():
+        return data
+    return replace(data, sample_weight=checked_weights(weights, data.n_rows), params=params)
+
+
 def takes_weights(estimator: Any) -> bool:
     """Whether ``sample_weight`` has somewhere to go: a parameter of that name, or ``**params``."""
     final = innermost(estimator)[1]
@@ -55,6 +66,11 @@ def takes_weights(estimator: Any) -> bool:
 def why_no_weights(estimator: Estimator) -> str | None:
     """Weights stand in for resampling only if every step that learns from the rows obeys them."""
     for _, member in members(estimator):
+        if str(getattr(member, "class_weight", "")).startswith("balanced"):
+            return (
+                f"{name_of(member)} may balance its classes by counting rows, and not their "
+                "weights. Use the ordinary bootstrap or jackknife, or a dict of class weights."
+            )
         if not has_fit_parameter(member, "sample_weight") and not _is_indifferent(member):
             return (
                 f"{name_of(member)} takes no sample_weight. Use the ordinary bootstrap or "

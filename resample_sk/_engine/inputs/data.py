@@ -41,7 +41,7 @@ class Data:
             name: copy(value, name) if _follows_rows(name, value, n) else value
             for name, value in params.items()
         }
-        weights = None if sample_weight is None else _checked_weights(sample_weight, n)
+        weights = None if sample_weight is None else checked_weights(sample_weight, n)
         data = cls(X, copy(y, "y"), copy(groups, "groups"), copy(strata, "strata"), weights, params)
         data.layout  # noqa: B018 (refuses bad groups and strata)
         return data
@@ -68,7 +68,7 @@ def _follows_rows(name: str, value: Any, n: int) -> bool:
     return rows.has_rows(value) and (rows.count(value) == n or name.endswith("sample_weight"))
 
 
-def _checked_weights(sample_weight: Any, n: int) -> Array:
+def checked_weights(sample_weight: Any, n: int) -> Array:
     wanted = "sample_weight must hold one finite number, 0 or more, for each row."
     try:
         weights = np.array(rows.as_floats(sample_weight))

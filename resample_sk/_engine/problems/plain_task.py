@@ -17,6 +17,7 @@ from ..capture import captured
 from ..inputs import rows as containers
 from ..reading import values
 from ..task import Batch, one_by_one
+from .copies import Relabel, needed_labels
 
 _BLOCK_CELLS = 2**17
 _WEIGHT_NAMES = ("w", "p", "wt", "wts", "weight")
@@ -46,17 +47,31 @@ class Caller:
         self.takes_weights = self.weights_name is not None or (
             statistic is np.mean and self.is_flat
         )
-        whole = self(Resamples(design, 1), 0)
+        whole = self._call(Resamples(design, 1), 0, ())
         self.reference = values.Reference(whole, values.function_name(statistic))
+        self.relabels = needed_labels(arrays, design, self._probe)
 
     def __call__(self, resamples: Resamples, b: int) -> Any:
+        return self._call(resamples, b, self.relabels)
+
+    def _probe(self, resamples: Resamples, b: int, relabels: tuple[Relabel, ...]) -> Array:
+        with captured():
+            try:
+                return self.reference.read(self._call(resamples, b, relabels))
+            except Exception:  # the run itself will count and report such failures
+                return np.full(len(self.reference.estimate), np.nan)
+
+    def _call(self, resamples: Resamples, b: int, relabels: tuple[Relabel, ...]) -> Any:
         rows, weights = resamples.rows(b)
         arrays = self.arrays
         if resamples.values is not None:
             new = self.split_values(resamples.values[b : b + 1])
             arrays = [containers.like(old, array[0]) for old, array in zip(arrays, new)]
         parts = self.split_rows(rows)
-        samples = [*map(containers.take, arrays, self.places(rows, parts))]
+        places = self.places(rows, parts)
+        samples = [*map(containers.take, arrays, places)]
+        for relabel in relabels:
+            samples = [relabel(*pair, self.design) for pair in zip(samples, places)]
         function: Callable[..., Any] = self.statistic
         options: dict[str, Any] = {}
         if self.needs_axis:
@@ -114,7 +129,13 @@ class PlainTask:
 
     def key(self) -> Any:
         caller = self.caller
-        return caller.statistic, caller.arrays, caller.design.sample_sizes, self.engine
+        return (
+            caller.statistic,
+            caller.arrays,
+            caller.design.sample_sizes,
+            caller.relabels,
+            self.engine,
+        )
 
     def __call__(self, resamples: Resamples, strict: bool) -> Batch:
         missing = {"values": np.full(self.width, np.nan)}

@@ -139,13 +139,23 @@ class Attribute(Reader):
         is_signed = self.name not in ("feature_importances_", "var_", "scale_")
         if self.is_square:
             found = placement.arrange(found.T)[..., self.columns].T
-        return placement.arrange(found, is_signed)[..., self.columns].ravel()
+        arranged = placement.arrange(found, is_signed)
+        if self.name != "feature_importances_":  # a dropped column has no scale, not one of 0
+            arranged[..., ~placement.present] = np.nan
+        return arranged[..., self.columns].ravel()
 
     def read(self, refit: Refit, placement: Placement, weights: Array | None) -> Array:
         _align_final(refit.model, self.fitted, placement, self.schema)
         if not self.by_column:
             return self.reference.read(self._get(refit.model))
         return self._arranged(refit.model, placement).reshape(self.estimate.shape)
+
+
+class OfWords(Attribute):
+    """An attribute of a vectoriser, which has an entry for each column that it makes."""
+
+    def read(self, refit: Refit, placement: Placement, weights: Array | None) -> Array:
+        return super().read(refit, self.schema.place(refit.model), weights)
 
 
 class Function(Reader):

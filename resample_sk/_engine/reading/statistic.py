@@ -103,9 +103,19 @@ class Statistic:
                 "other rows in those places, so its standard errors mean nothing. Use a function "
                 "that predicts at fixed rows, such as lambda model: model.predict(X)."
             )
+        if rows_move and self._reads_out_of_bag:
+            notes.append(
+                "A row that is out of an ensemble's bag may have a copy in it, so every refit's "
+                "out-of-bag values are too good. Use BootstrapExcessError for the error."
+            )
         if self.guard is not None and not isinstance(self.reader, readers.Predictions):
             notes += self.guard.notes(model.is_well_posed)
         return notes
+
+    @property
+    def _reads_out_of_bag(self) -> bool:
+        names = "oob_score_", "oob_prediction_", "oob_decision_function_", "oob_scores_"
+        return self.statistic in names or values.mentions(self.statistic, *names)
 
     def _doubts(self, model: Model) -> list[str]:
         if isinstance(self.reader, readers.Predictions):
@@ -147,6 +157,8 @@ class Statistic:
         wants_intercept = statistic == "intercept_" and hasattr(final, "intercept_")
         if self.guard is not None and (statistic in ("auto", "coef_") or wants_intercept):
             return readers.Coefficients(fitted, schema, self.guard, statistic)
+        if statistic != "auto" and hasattr(final, "vocabulary_"):  # its columns are its outputs
+            return readers.OfWords(fitted, Schema(fitted, [], outputs=True), statistic, False)
         if statistic != "auto":
             return readers.Attribute(fitted, schema, statistic, all_columns=False)
         if hasattr(final, "feature_importances_"):
