@@ -34,7 +34,7 @@ def plain(data, statistic, rng):
     found = by_each(
         result := bootstrap(data, statistic, paired=True, n_resamples=B, random_state=rng)
     )
-    found["jackknife t"] = jackknife(data, statistic, paired=True).confidence_interval()
+    found |= by_each(jackknife(data, statistic, paired=True), ["t"], "jackknife ")
     found["scipy BCa"] = scipy_bca(data, statistic, rng)
     return result, found
 
@@ -69,7 +69,7 @@ def fitted(estimator, x, y, rng, scheme="paired", n_resamples=B, **layout):
 
 def jackknifed(estimator, x, y, **layout):
     wrapper = JackknifeBias(estimator, statistic="coef_").fit(x[:, None], y, **layout)
-    return wrapper.confidence_interval()
+    return by_each(wrapper, ["t", "uncorrected"], "jackknife ")
 
 
 @case("Mean of 20 lognormal values", 5000)
@@ -103,7 +103,7 @@ def slope(rng):
     found = by_each(fitted(model, x, y, rng))
     found |= by_each(fitted(model, x, y, rng, "residual"), ["percentile"], "residual, ")
     found |= by_each(fitted(model, x, y, rng, "wild"), ["percentile", "studentized"], "wild, ")
-    found["jackknife t"] = jackknifed(model, x, y)
+    found |= jackknifed(model, x, y)
     found["scipy BCa"] = scipy_bca((x, y), slope_of, rng)
     return 1.0, found | least_squares_peers(y, sm.add_constant(x))
 
@@ -124,7 +124,7 @@ def logistic(rng):
     nested = ["studentized", "calibrated"]  # with fewer resamples, or they take most of the run
     found = by_each(fitted(model, x, y, rng), [m for m in METHODS if m not in nested])
     found |= by_each(fitted(model, x, y, rng, n_resamples=199), nested)
-    found["jackknife t"] = jackknifed(model, x, y)
+    found["jackknife t"] = jackknifed(model, x, y)["jackknife t"]
     found["scipy BCa"] = scipy_bca((x, y), logistic_slope_of, rng)
     found["statsmodels classical"] = sm.Logit(y, sm.add_constant(x)).fit(disp=0).conf_int()[1]
     return 1.0, found
@@ -138,7 +138,7 @@ def clusters(rng):
     found = by_each(fitted(model, x, y, rng, groups=groups))
     wild = fitted(model, x, y, rng, Wild("webb"), groups=groups)
     found |= by_each(wild, ["percentile", "studentized"], "wild, ")
-    found["jackknife t"] = jackknifed(model, x, y, groups=groups)
+    found |= jackknifed(model, x, y, groups=groups)
     found["scipy BCa"] = scipy_bca((x, y), slope_of, rng)
     robust = sm.OLS(y, sm.add_constant(x)).fit("pinv", "cluster", {"groups": groups}, use_t=True)
     found["statsmodels cluster"] = robust.conf_int()[1]

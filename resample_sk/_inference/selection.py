@@ -8,9 +8,16 @@ from .._typing import Array
 from . import columns
 from .excess_error import Influence, Units
 
+_RIVALS = 2.5
+
 
 def selection_optimism(
-    errors: Array, influence: Influence, losses: Array, units: Units, blocks: Iterable[Array]
+    errors: Array,
+    se: float,
+    influence: Influence,
+    losses: Array,
+    units: Units,
+    blocks: Iterable[Array],
 ) -> float:
     """After Tsamardinos, Greasidou and Borboudakis (2018), with no refits.
 
@@ -20,10 +27,16 @@ def selection_optimism(
     A unit sways the choice by its own losses, and also through the fits that predict the others.
     Leaving out only the first would leave a third of the optimism on pure noise.
 
+    The least of k estimates is low by at most ``sqrt(2 log k)`` standard errors on average, which
+    bounds the answer. Candidates far beyond that are no rivals: an unstable one would win whenever
+    its worst row is left out, and then be charged that row's loss.
+
     Parameters
     ----------
     errors : ndarray of shape (n_candidates,)
         The estimates that chose the winner.
+    se
+        The standard error of the winner's.
     influence
         Of each unit on each of them.
     losses : ndarray of shape (n_candidates, n)
@@ -34,9 +47,11 @@ def selection_optimism(
     shares = units.weights * ~np.isnan(losses)
     masses = np.array([units.totals(row) for row in shares])
     totals = np.array([units.totals(row) for row in shares * np.nan_to_num(losses)])
+    most = np.sqrt(2 * np.log(len(errors))) * se
+    errors = np.where(errors > errors.min() + _RIVALS * most, np.inf, errors)
     sway, gaps = influence.denoised(), []
     for counts in blocks:
         picks = np.argmin(errors + (counts - 1) @ sway.T, axis=1)
         rest = columns.divide((counts == 0) @ totals.T, (counts == 0) @ masses.T)
         gaps.append(rest[np.arange(len(rest)), picks] - rest[:, np.argmin(errors)])
-    return float(np.fmax(columns.mean(np.concatenate(gaps)), 0))
+    return float(np.fmin(np.fmax(columns.mean(np.concatenate(gaps)), 0), most))

@@ -50,9 +50,11 @@ class LinearResult(Result):
         ----------
         confidence_level : float, default=0.95
             The coverage wanted.
-        method : {"auto", "t", "normal"}, default="auto"
+        method : {"auto", "t", "normal", "uncorrected"}, default="auto"
             For the jackknife, ``"auto"`` is Tukey's t interval about the bias-corrected estimate
             (Efron 1980, eq. 3.13). Otherwise it is the normal interval about the estimate.
+            ``"uncorrected"`` is the t interval about the estimate itself. Unless the bias matters
+            it covers better, since the correction is noisy.
         alternative : {"two-sided", "less", "greater"}, default="two-sided"
             ``"less"`` gives an upper limit only, and ``"greater"`` a lower one.
 
@@ -64,7 +66,8 @@ class LinearResult(Result):
         levels = levels_of(confidence_level, alternative)
         if self._method(method) == "normal":
             return self._interval(intervals.normal(self._centre, self._se), levels)
-        return self._interval(intervals.student(self._centre, self._se, self._freedom), levels)
+        centre = self._estimate if method == "uncorrected" else self._centre
+        return self._interval(intervals.student(centre, self._se, self._freedom), levels)
 
     def summary(self, confidence_level: float = 0.95, method: str = "auto") -> Summary:
         """A table of estimates, standard errors, biases and intervals, with any warnings."""
@@ -89,16 +92,17 @@ class LinearResult(Result):
                 name,
                 saved["kind"].lower(),
             )
-        if np.any(np.abs(self._centre - self._estimate) > self._se):
+        if method != "uncorrected" and np.any(np.abs(self._centre - self._estimate) > self._se):
             dominant.append(
                 "The intervals are about bias_corrected, which is over a standard error from the "
-                "estimate. For a penalised model, it aims at the value without the penalty."
+                "estimate. For a penalised model, it aims at the value without the penalty. "
+                "method='uncorrected' gives intervals about the estimate."
             )
         title = f"{self._title()}; {100 * confidence_level:g}% {self._method(method)} intervals"
         return Summary(title, self.names, table, dominant, self._notes)
 
     def _method(self, method: str) -> str:
-        check_choice("method", method, ["auto", "t", "normal"])
+        check_choice("method", method, ["auto", "t", "normal", "uncorrected"])
         return self._default_method if method == "auto" else method
 
     def _by_unit(self, values: Array) -> Any:

@@ -61,11 +61,19 @@ class _Reweighted:
         no_weights = run.problem.why_no_weights()
         self.copies = int(np.clip(_ENLARGED_ROWS // design.n_rows, 8, 2000)) if no_weights else 0
         self.base = self._value(np.ones(design.n_units))
-        if no_weights and np.any(np.abs(self.base - run.estimate) > run.se / 2 + run.tolerance):
+        if no_weights and self._depends_on_size():
             raise ValueError(
                 "Tilting needs to weight the rows. Repeating them instead changes this statistic, "
                 f"and {no_weights} Or use method='bca'."
             )
+
+    def _depends_on_size(self) -> bool:
+        """Tried on a resample too, since a total may happen to be 0 for the data."""
+        run = self.run
+        b = int(np.argmin(np.isnan(run.replicates).sum(axis=1)))
+        counts = run.plan.resamples(b, b + 1).row_weights()[0, run.design.first_rows]
+        gaps = [self.base - run.estimate, self._value(counts) - run.replicates[b]]
+        return bool(np.any(np.abs(gaps) > run.se / 2 + run.tolerance))
 
     def __call__(self, weights: Array) -> Array:
         return self._value(weights) - self.base

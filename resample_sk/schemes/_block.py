@@ -16,7 +16,9 @@ from ._base import Scheme
 from ._design import Design
 from ._plan import SIMULATION_INTERVALS, Blocks, BootstrapPlan
 from ._resamples import Resamples
-from ._sample import Sample
+from ._sample import FittedModel, Sample
+
+_MAX_COLUMNS = 50
 
 
 @public("resample_sk.schemes")
@@ -28,7 +30,8 @@ class Block(Scheme):
     ----------
     length : "auto" or number, default="auto"
         The length of a run; for the stationary kind, its mean. ``"auto"`` is Politis and White's
-        rule, for the most persistent column of the data, or for a model's residuals.
+        rule, for the most persistent of the data's columns and their absolute deviations; or of a
+        model's residuals, their sizes, and their products with the numeric columns of X.
     kind : {"stationary", "moving", "circular"}, default="stationary"
         Geometric lengths, wrapping round the end; fixed lengths; or fixed lengths that wrap.
     """
@@ -82,7 +85,7 @@ class Block(Scheme):
             return [float(self.length)] * len(sample.design.sample_sizes)
         is_stationary = self.kind == "stationary"
         lengths = [
-            max(block_length(column, is_stationary) for column in series.reshape(len(series), -1).T)
+            max(block_length(column, is_stationary) for column in series.T)
             for series in _series(sample)
         ]
         return [max(1.0, length if is_stationary else np.ceil(length)) for length in lengths]
@@ -107,16 +110,29 @@ class Block(Scheme):
 
 
 def _series(sample: Sample) -> list[Array]:
-    model = sample.model
-    if model is not None and model.kind == "regressor":
-        return [model.target() - model.expected()]
-    if model is not None and model.kind == "classifier":
-        y = model.target()
-        return [(y[:, None] == np.unique(y) if y.ndim == 1 else y).astype(float)]
+    """For each independent series, the columns whose dependence a statistic may inherit."""
+    if sample.model is not None and sample.model.kind != "other":
+        return [_of_model(sample.model)]
     try:
-        series = sample.numeric("block")
+        series = [values.reshape(len(values), -1) for values in sample.numeric("block")]
     except ValueError as error:
         raise ValueError("An automatic block length needs numbers. Use Block(length).") from error
     if not all(np.isfinite(values).all() for values in series):
         raise ValueError("An automatic block length needs data without NaN. Use Block(length).")
-    return series
+    return [np.hstack([values, np.abs(values - values.mean(axis=0))]) for values in series]
+
+
+def _of_model(model: FittedModel) -> Array:
+    """The residuals move a mean, their sizes a score, and their products with X a slope."""
+    y = model.target()
+    if model.kind == "classifier" and y.ndim == 1:
+        is_probable = hasattr(model.fitted, "predict_proba")
+        y = y[:, None] == np.arange(len(model.fitted.classes_))
+        residuals = y - (model.expected() if is_probable else y.mean(axis=0))
+    else:
+        residuals = y - (model.expected() if model.kind == "regressor" else y.mean(axis=0))
+    if np.mean(residuals == 0) > 0.5:  # it memorises
+        residuals = y - y.mean(axis=0)
+    residuals = residuals.reshape(len(y), -1)
+    X = model.numeric_features()[:, :_MAX_COLUMNS]
+    return np.hstack([residuals, np.abs(residuals), (X - X.mean(axis=0)) * residuals[:, -1:]])

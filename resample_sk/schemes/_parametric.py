@@ -259,7 +259,9 @@ def _frequency_notes(model: FittedModel) -> tuple[str, ...]:
     )
     expected, variance = probabilities.sum(axis=0), np.sum(probabilities * (1 - probabilities), 0)
     worst = np.argmax(excess := np.abs(seen - expected) - 3.5 * np.sqrt(variance) - 1)
-    if excess[worst] <= 0:
+    settings = model.fitted.get_params(deep=True).items()
+    is_reweighted = any(k.endswith("class_weight") and v is not None for k, v in settings)
+    if excess[worst] <= 0 and not (is_reweighted and np.abs(seen - expected).max() > 1):
         return ()
     return (
         f"The model's probabilities give a class {expected[worst]:.0f} rows, but it has "

@@ -44,6 +44,9 @@ class FittedModel(Protocol):
     def features(self) -> Any:
         """A copy of X."""
 
+    def numeric_features(self) -> Array:
+        """X as floats, less any columns with gaps; no columns if it is not all dense numbers."""
+
     def target(self) -> Array:
         """y as floats for a regressor, and as positions in ``classes_`` for a classifier."""
 

@@ -147,3 +147,21 @@ def test_the_seed_does_not_replay_the_stream_that_made_the_data():
     data = np.random.default_rng(0).normal(size=25)
     result = bootstrap(data, lambda x: x, scheme="parametric", n_resamples=2, random_state=0)
     assert abs(np.corrcoef(data, result.replicates[0])[0, 1]) < 4 / np.sqrt(25)
+
+
+def test_a_masked_value_is_a_failure_and_not_a_number():
+    data = np.ma.masked_less(LAW[:, 0], 666)
+    with pytest.warns(ResamplingWarning, match="failed"):
+        result = bootstrap(data, np.mean, scheme=Given(ROWS))
+    assert_allclose(result.replicates, data[ROWS].mean(axis=1).filled(np.nan))
+
+
+@pytest.mark.parametrize("pack", [lambda a, b: {"n": a, "mean": b}, lambda a, b: (a, b)])
+def test_series_inside_a_dict_or_tuple_are_matched_by_label(pack):
+    frame = pd.DataFrame({"kind": np.arange(90) % 3, "value": np.arange(90) % 3 * 10.0})
+
+    def statistic(d):
+        return pack(d["kind"].value_counts(), d.groupby("kind", sort=False)["value"].mean())
+
+    result = bootstrap(frame, statistic, n_resamples=20, random_state=0)
+    assert_allclose(result.replicates[:, 1], [[0, 10, 20]] * 20)

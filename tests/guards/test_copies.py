@@ -47,6 +47,61 @@ def test_a_statistic_that_reads_the_clusters_names_keeps_them():
     assert_allclose(found, replicates(np.arange(10) >= 7, np.mean))
 
 
+NUMBERED = FRAME.assign(id=np.arange(40) // 4, pupil=np.arange(40) // 2, visit=np.arange(40) % 4)
+VALUES = FRAME["before"].to_numpy().reshape(10, 4)
+
+
+@pytest.mark.parametrize(
+    ("data", "statistic", "by_cluster"),
+    [
+        (
+            NUMBERED,
+            lambda d: (d["before"] * (d["id"] < 5)).mean(),
+            VALUES.mean(1) * (np.arange(10) < 5),
+        ),
+        (NUMBERED, lambda d: d["id"].mean(), np.arange(10)),
+        (
+            NUMBERED.set_index(["id", "visit"]),
+            lambda d: d.groupby("id")["before"].max().mean(),
+            VALUES.max(1),
+        ),
+        (
+            (NUMBERED["before"], NUMBERED["id"]),
+            lambda y, i: y.groupby(i.to_numpy()).max().mean(),
+            VALUES.max(1),
+        ),
+        (
+            NUMBERED,
+            lambda d: d.groupby("pupil")["before"].max().mean(),
+            VALUES.reshape(10, 2, 2).max(2).mean(1),
+        ),
+    ],
+)
+def test_numbered_nested_and_indexed_clusters(data, statistic, by_cluster):
+    found = replicates(data, statistic, paired=True, groups=NUMBERED["id"])
+    assert_allclose(found, replicates(by_cluster, np.mean), atol=1e-12)
+
+
+def test_clusters_of_two_samples():
+    def maxima(d):
+        return d.groupby("id")["before"].max().mean()
+
+    found = replicates(
+        (FRAME, FRAME), lambda a, b: maxima(a) - maxima(b), groups=(FRAME["id"],) * 2
+    )
+    assert_allclose(
+        found, replicates((VALUES.max(1),) * 2, lambda a, b: a.mean() - b.mean()), atol=1e-12
+    )
+
+
+def test_a_statistic_that_sorts_by_the_index_keeps_it():
+    found = replicates(FRAME, lambda d: d.sort_index()["before"].iloc[:20].mean())
+    values = FRAME["before"].to_numpy()
+    assert_allclose(
+        found, replicates(np.arange(40), lambda rows: values[np.sort(rows)[:20]].mean())
+    )
+
+
 def test_our_own_error_estimators_keep_copies_together():
     x, y = FRAME[["before"]].to_numpy(), RNG.normal(size=40)
     inner = CrossValidatedExcessError(KNeighborsRegressor(1))

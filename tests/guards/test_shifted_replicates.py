@@ -6,9 +6,15 @@ from numpy.testing import assert_allclose
 from sklearn.datasets import load_diabetes
 from sklearn.linear_model import LinearRegression, LogisticRegression, Ridge, RidgeClassifier
 from sklearn.pipeline import make_pipeline
-from sklearn.preprocessing import MinMaxScaler, StandardScaler
+from sklearn.preprocessing import MinMaxScaler, PolynomialFeatures, StandardScaler
 
-from resample_sk import BootstrapSE, InfinitesimalJackknife, JackknifeBias, bootstrap
+from resample_sk import (
+    BootstrapSE,
+    BootstrapSearchCV,
+    InfinitesimalJackknife,
+    JackknifeBias,
+    bootstrap,
+)
 from resample_sk.exceptions import ResamplingWarning
 from resample_sk.schemes import DeleteD, Subsample
 
@@ -53,10 +59,11 @@ def test_the_jackknife_says_when_its_interval_leaves_the_estimate():
     assert "without the penalty" not in repr(JackknifeBias(LinearRegression()).fit(X, Y).summary())
 
 
-def test_labels_are_not_simulated_from_reweighted_probabilities_in_silence():
+@pytest.mark.parametrize("cut", [160, 250])
+def test_labels_are_not_simulated_from_reweighted_probabilities_in_silence(cut):
     model = LogisticRegression(C=1e4, class_weight="balanced")
     with pytest.warns(ResamplingWarning, match="class_weight"):
-        BootstrapSE(model, scheme="parametric", n_resamples=5).fit(X, Y > 250)
+        BootstrapSE(model, scheme="parametric", n_resamples=5).fit(X, cut < Y)
 
 
 def test_balanced_classes_cannot_be_reweighted():
@@ -84,3 +91,20 @@ def test_weights_addressed_to_the_last_step_are_the_rows_weights(scheme):
 def test_smoothing_a_binary_column():
     with pytest.warns(ResamplingWarning, match="only two values"):
         bootstrap(Y > 100, np.mean, scheme="smoothed", n_resamples=5)
+
+
+def test_weights_cannot_follow_smoothed_rows():
+    with pytest.raises(ValueError, match="cannot follow"):
+        BootstrapSE(Ridge(), scheme="smoothed").fit(X, Y, sample_weight=Y > 50)
+
+
+@pytest.mark.filterwarnings("ignore::resample_sk.exceptions.ResamplingWarning")
+@pytest.mark.parametrize("seed", range(4))
+def test_an_unstable_loser_does_not_inflate_a_searchs_error(seed):
+    rng = np.random.default_rng(seed)
+    x = rng.normal(size=(60, 1))
+    y, pipeline = x[:, 0] + rng.normal(size=60), make_pipeline(PolynomialFeatures(), Ridge(1e-6))
+    grid = {"polynomialfeatures__degree": [1, 2, 3, 5, 8]}
+    search = BootstrapSearchCV(pipeline, grid, n_resamples=50, random_state=0).fit(x, y)
+    truth = 1 + np.mean((search.predict(new := rng.normal(size=(5000, 1))) - new[:, 0]) ** 2)
+    assert search.error_ == pytest.approx(truth, abs=4 * np.sqrt(2 / 60))

@@ -109,4 +109,6 @@ def test_the_optimism_of_a_choice_by_hand():
     losses, units = np.array([[0.0, 0, 1], [1, 1, 0]]), Units(np.ones(3))
     influence = Influence.of(np.array([units.influence(row) for row in losses]), [])
     counts = np.array([[0, 0, 3], [2, 1, 0], [1, 1, 1]])
-    assert selection_optimism(losses.mean(axis=1), influence, losses, units, [counts]) == 0.5
+    for se, expected in [(1.0, 0.5), (0.2, 0.2 * np.sqrt(2 * np.log(2))), (0.1, 0.0)]:
+        found = selection_optimism(losses.mean(axis=1), se, influence, losses, units, [counts])
+        assert found == pytest.approx(expected)

@@ -260,3 +260,9 @@ def test_inner_resampling_shows_progress(capsys):
 def test_bad_options(skewed, options, message):
     with pytest.raises(ValueError, match=message):
         skewed.confidence_interval(**options)
+
+
+def test_tilting_refuses_a_total_even_if_it_happens_to_be_zero():
+    result = bootstrap(SKEWED - SKEWED.mean(), np.sum, n_resamples=99, random_state=0)
+    with pytest.raises(ValueError, match="changes this statistic"):
+        result.confidence_interval(0.5, "tilting")

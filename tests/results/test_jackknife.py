@@ -43,6 +43,12 @@ def test_the_interval_of_a_mean_is_students():
     assert_allclose(jackknife(X, np.mean).confidence_interval(0.9), expected)
 
 
+def test_the_uncorrected_interval_is_about_the_estimate():
+    result = jackknife(X, np.var)
+    expected = stats.t.interval(0.95, 23, X.var(), result.se)
+    assert_allclose(result.confidence_interval(method="uncorrected"), expected)
+
+
 def test_the_interval_of_two_means_is_welchs():
     x, y = X[:7], 3 * X[7:]
     result = jackknife((x, y), lambda x, y: x.mean() - y.mean())

@@ -2,9 +2,11 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from scipy import signal, stats
+from sklearn.dummy import DummyRegressor
 from sklearn.linear_model import LinearRegression
+from sklearn.tree import DecisionTreeRegressor
 
-from resample_sk import BootstrapSE, bootstrap
+from resample_sk import BootstrapSE, bootstrap, bootstrap_score
 from resample_sk._inference.block_length import block_length
 from resample_sk.exceptions import ResamplingWarning
 from resample_sk.schemes import Block
@@ -69,12 +71,42 @@ def test_stationary_blocks_give_politis_and_romanos_variance():
 def test_a_model_takes_its_length_from_its_residuals():
     x, errors = autoregression(1000, 0.7, 1), autoregression(1000, 0.7, 2)
     y = 3 * x + errors
-    length = block_length(y - np.polyval(np.polyfit(x, y, 1), x), True)
+    residuals = y - np.polyval(np.polyfit(x, y, 1), x)
+    series = residuals, np.abs(residuals), residuals * (x - x.mean())
+    length = max(block_length(one, True) for one in series)
     automatic, given = (
         BootstrapSE(LinearRegression(), scheme=scheme, n_resamples=50, random_state=0)
         for scheme in ("block", Block(length))
     )
     assert_allclose(automatic.fit(x[:, None], y).replicates_, given.fit(x[:, None], y).replicates_)
+
+
+def test_dependence_that_the_residuals_alone_do_not_show():
+    """Each automatic SE is nearer to that of long blocks than to that of single rows."""
+    rng, drift = np.random.default_rng(0), autoregression(2000, 0.9, 3)
+    x, noise = rng.normal(size=(2, 2000))
+    options = {"n_resamples": 200, "random_state": 0}
+
+    def slope(scheme):
+        model = BootstrapSE(LinearRegression(), scheme=scheme, **options)
+        return model.fit(x[:, None], x * drift + noise).se_[1]
+
+    def spread(scheme):
+        return bootstrap(noise * drift, lambda v: np.abs(v).mean(), scheme=scheme, **options).se
+
+    def score(scheme):
+        fitted, y = DummyRegressor().fit(x[:, None], noise), noise * drift
+        scoring = "neg_mean_absolute_error"
+        return bootstrap_score(fitted, x[:, None], y, scoring=scoring, scheme=scheme, **options).se
+
+    def tree(scheme):
+        model = BootstrapSE(
+            DecisionTreeRegressor(), statistic=lambda m, X, y: y.mean(), scheme=scheme, **options
+        )
+        return model.set_params(n_resamples=40).fit(x[:500, None], drift[:500]).se_
+
+    for se in slope, spread, score, tree:
+        assert se("block") > (se("paired") + se(Block(25))) / 2
 
 
 def test_the_inner_jackknife_deletes_runs():

@@ -78,7 +78,8 @@ class Search:
 
     def selection_optimism(self) -> float:
         errors, of = np.array([run.error() for run in self.runs.values()]), self.influences
-        return selection_optimism(errors, of.each, of.losses, of.units, self._counts())
+        se = self.reports[self.best].se
+        return selection_optimism(errors, se, of.each, of.losses, of.units, self._counts())
 
     def _counts(self) -> Iterator[Array]:
         """Large data needs fewer resamples, since the choice then hardly varies."""

@@ -197,8 +197,20 @@ class Model:
     def features(self) -> Any:
         return containers.snapshot(self.data.X, "X")
 
+    def numeric_features(self) -> Array:
+        try:
+            X = containers.as_floats(self.data.X).reshape(self.data.n_rows, -1)
+        except (TypeError, ValueError):
+            return np.empty((self.data.n_rows, 0))
+        return X[:, np.isfinite(X).all(axis=0)]
+
     def numeric(self, scheme: str) -> list[Array]:
         cure = "Use scheme='paired'."
+        if scheme != "block" and self.data.has_values_by_row:
+            raise ValueError(
+                f"The {scheme} scheme makes new rows, which sample_weight and other fit parameters "
+                f"cannot follow. {cure}"
+            )
         if self.kind == "classifier" or self.is_pairwise:
             raise ValueError(f"The {scheme} scheme cannot make new labels or kernels. {cure}")
         try:

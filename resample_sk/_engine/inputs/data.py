@@ -54,6 +54,12 @@ class Data:
     def layout(self) -> Layout:
         return layout_of([self.X], [self.groups], [self.strata])
 
+    @property
+    def has_values_by_row(self) -> bool:
+        """Whether weights or other fit parameters belong to particular rows."""
+        is_weighted = self.sample_weight is not None and np.ptp(self.sample_weight) > 0
+        return is_weighted or any(_follows_rows(*pair, self.n_rows) for pair in self.params.items())
+
     def params_for(self, chosen: IntArray) -> dict[str, Any]:
         return {
             name: rows.take(value, chosen) if _follows_rows(name, value, self.n_rows) else value

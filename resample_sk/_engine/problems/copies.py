@@ -24,25 +24,35 @@ from ..inputs import rows as containers
 _N_PROBES = 3
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Relabel:
-    """Numbers the rows, or with ``by_cluster`` the clusters, in the index or in one column."""
+    """New labels for one part of one array, in an order that is unrelated to the old.
 
-    by_cluster: bool = False
-    column: Any = None
+    ``part`` is "rows" (the whole index), "level", "column" or "values". ``codes`` numbers the old
+    labels, and each further copy of a row gets its code anew.
+    """
 
-    def __call__(self, sample: Any, rows: IntArray, design: Design) -> Any:
-        if not containers.is_pandas(sample):
+    array: int | None
+    part: str
+    name: Any
+    codes: IntArray
+
+    def __call__(self, number: int, sample: Any, rows: IntArray) -> Any:
+        if self.array not in (None, number) or not containers.is_pandas(sample):
             return sample
-        labels = np.arange(len(rows))
-        if self.by_cluster:
-            labels = design.per_row(np.arange(design.n_units))[rows]
-            labels = labels + design.n_units * _copy_numbers(rows)
-        if self.column is None:
+        labels = self.codes[rows] + len(self.codes) * _copy_numbers(rows)
+        if self.part == "rows":
             return sample.set_axis(labels).rename_axis(sample.index.names[0])
-        if self.column in getattr(sample, "columns", ()):
-            sample = sample.copy(deep=False)
-            sample[self.column] = labels
+        if self.part == "values":
+            return type(sample)(labels, index=sample.index, name=sample.name)
+        if self.part == "level":
+            levels = [sample.index.get_level_values(j) for j in range(sample.index.nlevels)]
+            levels[self.name] = labels
+            index = levels if len(levels) > 1 else labels
+            names = sample.index.names
+            return sample.set_axis(index).rename_axis(names if len(names) > 1 else names[0])
+        sample = sample.copy(deep=False)
+        sample.isetitem(self.name, labels)
         return sample
 
 
@@ -64,29 +74,36 @@ def needed_labels(arrays: list[Any], design: Design, evaluate: Evaluate) -> tupl
             for b in range(_N_PROBES)
         )
 
-    for relabel in _candidates(arrays, design):
+    for relabel in _candidates(arrays, design, rng):
         if changes(with_copies, relabel) and not changes(subsets, relabel):
             chosen += (relabel,)
     return chosen
 
 
-def _candidates(arrays: list[Any], design: Design) -> Iterator[Relabel]:
-    yield Relabel()
-    if not design.clustered or len(design.sample_sizes) > 1:
+def _candidates(arrays: list[Any], design: Design, rng: np.random.Generator) -> Iterator[Relabel]:
+    """The index; and every set of labels of which none spans two clusters."""
+    yield Relabel(None, "rows", None, rng.permutation(max(design.sample_sizes)))
+    if design.unit_of_row is None:
         return
-    for array in filter(containers.is_pandas, arrays):
-        for column, values in [(None, array.index), *(array.items() if array.ndim == 2 else ())]:
-            if _names_the_clusters(np.asarray(values), design):
-                yield Relabel(True, column)
+    clusters = np.split(design.unit_of_row, np.cumsum(design.sample_sizes)[:-1])
+    for number, array in enumerate(arrays):
+        own = clusters[number % len(clusters)]  # paired arrays share their rows
+        for part, name, values in _parts(array) if containers.is_pandas(array) else ():
+            try:
+                codes = codes_by_appearance(np.asarray(values))
+            except TypeError:  # values that cannot be told apart
+                continue
+            first = np.unique(codes, return_index=True)[1]
+            if len(first) < len(codes) and np.array_equal(own[first][codes], own):
+                yield Relabel(number, part, name, rng.permutation(len(first))[codes])
 
 
-def _names_the_clusters(values: Array, design: Design) -> bool:
-    try:
-        return np.array_equal(
-            codes_by_appearance(values), design.per_row(np.arange(design.n_units))
-        )
-    except TypeError:  # values that cannot be told apart
-        return False
+def _parts(array: Any) -> Iterator[tuple[str, Any, Any]]:
+    yield from (("level", j, array.index.get_level_values(j)) for j in range(array.index.nlevels))
+    if array.ndim == 1:
+        yield "values", None, array
+    else:
+        yield from (("column", j, array.iloc[:, j]) for j in range(array.shape[1]))
 
 
 def _copy_numbers(rows: IntArray) -> IntArray:

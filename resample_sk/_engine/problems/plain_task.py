@@ -71,7 +71,7 @@ class Caller:
         places = self.places(rows, parts)
         samples = [*map(containers.take, arrays, places)]
         for relabel in relabels:
-            samples = [relabel(*pair, self.design) for pair in zip(samples, places)]
+            samples = [relabel(j, *pair) for j, pair in enumerate(zip(samples, places))]
         function: Callable[..., Any] = self.statistic
         options: dict[str, Any] = {}
         if self.needs_axis:
@@ -186,6 +186,8 @@ class PlainTask:
         self._flat = [np.asarray(array) for array in caller.arrays]
         if any(containers.is_pandas(a) and a.isna().any() for a in caller.arrays):
             return "pandas skips missing values, and an array would not"
+        if any(map(np.ma.isMaskedArray, caller.arrays)):
+            return "a block would lose the mask"
         size, sizes = min({2, 3, 4, 5} - set(shape)), caller.design.sample_sizes
         by_sample = Design(sizes, None, np.repeat(np.arange(len(sizes)), sizes))
         trial = draw_with_replacement(by_sample, generator(0, Stream.PROBE), size)

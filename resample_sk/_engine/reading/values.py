@@ -18,6 +18,10 @@ from ..messages import listing
 def numeric(value: Any) -> Array:
     if isinstance(value, Mapping):
         value = list(value.values())
+    if isinstance(value, list | tuple) and any(map(np.ma.isMaskedArray, value)):
+        value = [numeric(part) for part in value]
+    if np.ma.isMaskedArray(value):
+        value = np.ma.filled(value.astype(float), np.nan)
     if rows.is_pandas(value):
         try:
             return rows.as_floats(value)
@@ -46,6 +50,12 @@ def keys_of(value: Any) -> list[Any] | None:
     return list(value._fields) if hasattr(value, "_fields") else None
 
 
+def _entries(value: Any) -> dict[Any, Any]:
+    if isinstance(value, Mapping):
+        return dict(value)
+    return dict(enumerate(value)) if isinstance(value, list | tuple) else {}
+
+
 class Reference:
     """The statistic of the full data, against which every replicate is read."""
 
@@ -53,6 +63,9 @@ class Reference:
         array, self._keys = numeric(value), keys_of(value)
         self.shape, self.estimate = array.shape, array.ravel()
         self._axes = [*map(list, value.axes)] if rows.is_pandas(value) else None
+        self._inner = {
+            key: part.axes for key, part in _entries(value).items() if rows.is_pandas(part)
+        }
         if self._keys is not None and array.ndim == 1:
             self.names = [str(key) for key in self._keys]
         elif self._axes is not None:
@@ -70,6 +83,8 @@ class Reference:
         """A replicate, flat. Labelled values are matched by label, and absent labels are NaN."""
         if isinstance(value, float) and not self.shape:
             return finite(np.array([value]))
+        if self._inner:
+            value = self._inner_aligned(value)
         if self._axes is not None and rows.is_pandas(value):
             if [*map(list, value.axes)] != self._axes:
                 finite(numeric(value))
@@ -80,6 +95,14 @@ class Reference:
             absent = np.full(self.shape[1:], np.nan)
             return self._flat(np.array([found.get(key, absent) for key in self._keys]))
         return finite(self._flat(numeric(value)))
+
+    def _inner_aligned(self, value: Any) -> Any:
+        """pandas objects inside a dict, list or tuple, in the order of the full data's."""
+        parts = _entries(value)
+        for key in parts.keys() & self._inner.keys():
+            if not all(own.equals(full) for own, full in zip(parts[key].axes, self._inner[key])):
+                parts[key] = parts[key].reindex(**dict(zip(("index", "columns"), self._inner[key])))
+        return parts if isinstance(value, Mapping) else list(parts.values())
 
     def _flat(self, array: Array) -> Array:
         if array.shape != self.shape:
