@@ -19,7 +19,7 @@ def new_observation(
 ) -> Limit:
     """Add a held-out residual to each centre, and more error where the model varies more.
 
-    Held-out residuals already contain the model's error at a usual row, so only the refits'
+    Held-out residuals already contain the model's errors at the usual rows, so only the refits'
     variance beyond ``usual_variance`` is added. ``centres`` is flat, outputs running fastest, and
     ``errors`` has a row for each refit. ``residuals`` has a column for each output, and is swept
     evenly rather than sampled.

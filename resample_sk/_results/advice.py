@@ -12,6 +12,8 @@ from .._typing import Array
 from . import remarks
 from .run import Run
 
+FEW_UNITS = 50
+
 
 def describe(scheme: Any) -> str:
     """The scheme's name, with the parameters that are not at their defaults."""
@@ -61,12 +63,17 @@ def _other_centre(run: Run) -> list[str]:
 def _better_method(run: Run, method: str) -> list[str]:
     """Follows the coverage table in docs/validation.md."""
     design, valid = run.design, run.plan.intervals
+    is_smooth = run.problem.why_rough() is None
+    if is_smooth and design.clustered and design.n_units < FEW_UNITS and method != "t":
+        return [
+            f"With {design.n_units} clusters these intervals tend to be too short; the jackknife's, "
+            "with method='uncorrected', cover better."
+        ]
     if method in ("studentized", "calibrated") or "studentized" not in valid:
         return []
-    is_smooth = run.problem.why_rough() is None
     if run.plan.serial:
         return ["Block intervals tend to be too short; method='studentized' covers better."]
-    if is_smooth and design.n_units < 50:
+    if is_smooth and design.n_units < FEW_UNITS:
         return [
             f"With {design.n_units} {design.unit_name}s these intervals tend to be too short; "
             "method='studentized' covers better."

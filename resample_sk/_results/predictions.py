@@ -136,7 +136,8 @@ class Predictor:
         return self.plan.resamples(0, 1).drawn is not None and not self.plan.serial
 
     def _residuals(self) -> tuple[Array, Array]:
-        """Each row's y less its prediction by refits that did not see it; and their variance."""
+        """Each row's y less its prediction by refits that did not see it; and the variance of
+        those refits that nine rows in ten stay within."""
         model, plan = self.model, self.plan
         y = model.target().reshape(model.design.n_rows, -1)
         counts, sums, squares = np.zeros((3, *y.shape))
@@ -156,4 +157,4 @@ class Predictor:
         if not self._has_out_of_bag:
             residuals = y - model.out_of_fold(10).reshape(y.shape)
         rows = slice(None) if model.sample_weight is None else model.sample_weight > 0
-        return residuals[rows], np.nan_to_num(columns.mean(variances[rows]))
+        return residuals[rows], np.nan_to_num(columns.Quantiles(variances[rows])(0.9))

@@ -150,10 +150,10 @@ def test_the_seed_does_not_replay_the_stream_that_made_the_data():
 
 
 def test_a_masked_value_is_a_failure_and_not_a_number():
-    data = np.ma.masked_less(LAW[:, 0], 666)
+    data, rows = np.ma.masked_less([-1.0, 2, 6], 0), np.array([[0, 0, 0], [0, 1, 2], [0, 0, 1]])
     with pytest.warns(ResamplingWarning, match="failed"):
-        result = bootstrap(data, np.mean, scheme=Given(ROWS))
-    assert_allclose(result.replicates, data[ROWS].mean(axis=1).filled(np.nan))
+        result = bootstrap(data, np.mean, scheme=Given(rows))
+    assert_allclose(result.replicates, [np.nan, 4, 2])
 
 
 @pytest.mark.parametrize("pack", [lambda a, b: {"n": a, "mean": b}, lambda a, b: (a, b)])

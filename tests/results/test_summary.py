@@ -60,8 +60,28 @@ def test_warnings_are_repeated():
 def test_a_bias_that_is_only_a_gap_to_the_fitted_law_is_explained():
     skewed = np.exp(X[:, 0])
     mean, median = (
-        repr(bootstrap(skewed, statistic, scheme="parametric", n_resamples=999).summary())
+        repr(
+            bootstrap(
+                skewed, statistic, scheme="parametric", n_resamples=999, random_state=0
+            ).summary()
+        )
         for statistic in (np.mean, np.median)
     )
     assert "gap between" in median
     assert "gap between" not in mean
+
+
+@pytest.mark.parametrize(
+    ("n", "options", "method", "advice"),
+    [
+        (20, {}, "auto", "method='studentized'"),
+        (20, {}, "studentized", None),
+        (200, {}, "auto", None),
+        (200, {"groups": np.arange(200) % 12}, "auto", "method='uncorrected'"),
+        (200, {"scheme": "block"}, "auto", "method='studentized'"),
+    ],
+)
+def test_a_better_method_is_named_where_the_default_falls_short(n, options, method, advice):
+    result = bootstrap(X[:n, 0], np.mean, n_resamples=199, random_state=0, **options)
+    printed = repr(result.summary(0.8, method))
+    assert advice in printed if advice else "better" not in printed
