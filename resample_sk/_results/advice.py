@@ -66,8 +66,8 @@ def _better_method(run: Run, method: str) -> list[str]:
     is_smooth = run.problem.why_rough() is None
     if is_smooth and design.clustered and design.n_units < FEW_UNITS and method != "t":
         return [
-            f"With {design.n_units} clusters these intervals tend to be too short; the jackknife's, "
-            "with method='uncorrected', cover better."
+            f"With {design.n_units} clusters these intervals tend to be too short; the "
+            "jackknife's, with method='uncorrected', cover better."
         ]
     if method in ("studentized", "calibrated") or "studentized" not in valid:
         return []
