@@ -10,10 +10,11 @@ import numpy as np
 from .._engine.messages import listing
 from .._engine.task import announce
 from .._inference import columns, internal_error, jackknife
-from .._pickling import public, stamped, unstamped
+from .._pickling import public
 from .._typing import Array
 from .._validation import check_storage
 from . import remarks
+from .base import Saved
 from .question import Question
 from .table import Summary
 
@@ -47,15 +48,12 @@ class Deviations:
 
 
 @public("resample_sk")
-class AfterBootstrapResult:
+class AfterBootstrapResult(Saved):
     """What ``jackknife_after_bootstrap`` and ``delta_after_bootstrap`` return (Efron 1992).
 
     Internal error is the Monte Carlo error that comes from having only so many resamples. Where it
     swamps the answer, ``se`` is NaN and ``n_resamples_needed`` says what would do.
     """
-
-    def __init__(self, **saved: Any) -> None:
-        self._saved = saved
 
     @classmethod
     def _of(
@@ -93,12 +91,6 @@ class AfterBootstrapResult:
     def _announced(self) -> AfterBootstrapResult:
         announce(self._saved["notes"])
         return self
-
-    def __getstate__(self) -> dict[str, Any]:
-        return stamped(self._saved)
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        self._saved = unstamped(state)
 
     def __repr__(self) -> str:
         with np.printoptions(precision=4, threshold=8, edgeitems=2):
@@ -210,9 +202,6 @@ class AfterBootstrapResult:
     @property
     def _influence(self) -> Array:
         return self._saved["deviations"] * self._saved["sizes"]
-
-    def _shaped(self, flat: Array) -> Any:
-        return flat.reshape(self._saved["shape"]).copy()[()]
 
     def _by_unit(self, values: Array) -> Any:
         return remarks.labelled(values, self._saved["labels"], self.names, self._saved["shape"])

@@ -34,7 +34,7 @@ class ConfidenceInterval(NamedTuple):
 ConfidenceInterval.__module__ = "resample_sk"
 
 
-class Result:
+class Saved:
     """Holds flat arrays, and shows them in the statistic's shape.
 
     ``_saved`` is the whole state, and plain. Everything else is computed from it when first needed.
@@ -48,6 +48,13 @@ class Result:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self._saved = unstamped(state)
+
+    def _shaped(self, flat: Array) -> Any:
+        return flat.reshape(self._saved["shape"]).copy()[()]
+
+
+class Result(Saved):
+    """An estimate, with its spread and bias."""
 
     def __repr__(self) -> str:
         with np.printoptions(precision=4, threshold=8, edgeitems=2):
@@ -122,9 +129,6 @@ class Result:
     def _deviations(self) -> Array:
         """D, such that the covariance is D'D."""
         raise NotImplementedError
-
-    def _shaped(self, flat: Array) -> Any:
-        return flat.reshape(self._saved["shape"]).copy()[()]
 
     def _stacked(self, rows: Array) -> Array:
         """A read-only view, since later methods read the same memory."""

@@ -3,20 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
-from .._engine.loop import collect
-from .._engine.problems.problem import evaluate_whole
-from .._engine.reading.values import function_name
+from .._engine.reading.values import function_name, indexed_names
 from .._inference import columns, functionals
 from .._inference.internal_error import centred
 from .._inference.jackknife import relative_influence
 from .._typing import Array, IntArray
 from .._validation import check_choice, check_level
-from ..schemes._deletion import DeleteOne
 from .run import Run
 
 _NAMED = {
@@ -119,8 +117,7 @@ class Question:
             )
         shape = self.functional.shaped_value(self.values).shape
         if shape != self.shape:
-            places = [f"[{', '.join(map(str, place))}]" for place in np.ndindex(shape)]
-            self.shape, self.names = shape, [f"value{place * bool(shape)}" for place in places]
+            self.shape, self.names = shape, indexed_names("value", shape)
 
     def _about(self, centre: Array) -> Array:
         if self.errors is not None:
@@ -139,17 +136,14 @@ class Question:
 
 def deleted_changes(run: Run) -> Array:
     """How the estimate changes when each unit is left out."""
+    return run.once("deleted changes", partial(_deleted_changes, run))
 
-    def compute() -> Array:
-        problem = run.problem
-        plan = DeleteOne()._plan(problem, run.design)
-        task = problem.task(plan, tight=True)
-        values = collect(task, plan, problem.options.tolerant(), "jackknife")[0]["values"]
-        changes = np.zeros((run.design.n_units, len(run.estimate)))
-        changes[plan.deleted[:, 0]] = values - evaluate_whole(task, problem)
-        return changes
 
-    return run.once("deleted changes", compute)
+def _deleted_changes(run: Run) -> Array:
+    jackknife = run.jackknife(most=run.design.n_units)
+    changes = np.zeros((run.design.n_units, len(run.estimate)))
+    changes[jackknife.plan.deleted[:, 0]] = jackknife.replicates - jackknife.estimate
+    return changes
 
 
 def estimate_influence(run: Run) -> Array:

@@ -30,7 +30,12 @@ Transform = Callable[[Array], Array]
 @dataclass(frozen=True)
 class Jackknife:
     plan: DeletionPlan
-    influence: Array
+    estimate: Array
+    replicates: Array
+
+    @cached_property
+    def influence(self) -> Array:
+        return self.plan.deletions.influence(self.estimate, self.replicates)
 
 
 class Run:
@@ -86,7 +91,7 @@ class Run:
         plan = scheme._plan(problem, self.design)
         task = problem.task(plan, tight=True)
         replicates = self._collect(task, plan, "jackknife")
-        return Jackknife(plan, plan.deletions.influence(evaluate_whole(task, problem), replicates))
+        return Jackknife(plan, evaluate_whole(task, problem), replicates)
 
     def inner_se(self, se: Any, n_inner: int | None, scale: Transform) -> tuple[Array, Array]:
         """The standard error of ``scale(statistic)``: for the data, and for each resample."""

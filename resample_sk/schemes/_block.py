@@ -124,13 +124,11 @@ def _series(sample: Sample) -> list[Array]:
 
 def _of_model(model: FittedModel) -> Array:
     """The residuals move a mean, their sizes a score, and their products with X a slope."""
-    y = model.target()
+    y, predicts_y = model.target(), model.kind == "regressor"
     if model.kind == "classifier" and y.ndim == 1:
-        is_probable = hasattr(model.fitted, "predict_proba")
         y = y[:, None] == np.arange(len(model.fitted.classes_))
-        residuals = y - (model.expected() if is_probable else y.mean(axis=0))
-    else:
-        residuals = y - (model.expected() if model.kind == "regressor" else y.mean(axis=0))
+        predicts_y = hasattr(model.fitted, "predict_proba")
+    residuals = y - (model.expected() if predicts_y else y.mean(axis=0))
     if np.mean(residuals == 0) > 0.5:  # it memorises
         residuals = y - y.mean(axis=0)
     residuals = residuals.reshape(len(y), -1)

@@ -53,7 +53,8 @@ class Residual(Scheme):
         refuse_clusters(design, "residual", "Use scheme='wild' or scheme='paired'.")
         fitted, residuals, notes = fit_and_residuals(model, self.adjust, "Residual")
         scales = error_scales(residuals, model.sample_weight)
-        pools = [(residuals / scales)[in_use(rows, model.sample_weight)] for rows in design.strata]
+        errors = residuals / scales
+        pools = [errors[in_use(rows, model.sample_weight)] for rows in design.strata]
         centred = [pool - pool.mean(axis=0) for pool in pools]
         draw = partial(_draw_residuals, design, fitted, scales, centred)
         make = Blocks(draw, sample.seed, fitted.size)
