@@ -15,6 +15,7 @@ from .saving.libraries import environment
 from .task import Batch, Task
 
 _CHUNK_CELLS = 2**22
+_MOMENT = 1e5  # microseconds
 _ONLY_FOR_SHOW = ("display", "print_changed_only")
 
 
@@ -47,17 +48,41 @@ class Job:
     def block_size(self) -> int | None:
         return self.task.block_size(self.plan.sparse)
 
-    @property
-    def has_set_blocks(self) -> bool:
-        """A solver's block is soon done, and cutting it elsewhere would change its rounding."""
-        return getattr(self.task, "solver", None) is not None
-
     def chunk_size(self, n_workers: int) -> int:
-        """Whole blocks never depend on the number of workers, so neither does their rounding."""
+        """The most resamples in a chunk. A block's never depends on the number of workers."""
         total, size, width = self.plan.n_resamples, self.block_size, max(self.task.width, 1)
         if size is None:
             size = min(total // max(50, 8 * n_workers), _CHUNK_CELLS // self.plan.design.n_rows)
-        elif self.is_saved and not self.has_set_blocks:
+        elif self.is_saved and self._solver_cost is None:
             size = min(size, total // 20)
-        # A solver needs six resamples at a time to be quick, even of a million rows.
-        return max(1, min(size, _CHUNK_CELLS * (2 if self.has_set_blocks else 1) // width))
+        return max(1, min(size, _CHUNK_CELLS // width))
+
+    def chunks_besides(self, saved: list[slice], n_workers: int) -> list[slice]:
+        """Those that make up the run with the saved ones, which are in order."""
+        starts, stops = [chunk.start for chunk in saved], [chunk.stop for chunk in saved]
+        if chunks := self.set_chunks():
+            done = set(starts)
+            return [chunk for chunk in chunks if chunk.start not in done]
+        size, gaps = self.chunk_size(n_workers), zip([0, *stops], [*starts, self.plan.n_resamples])
+        return [slice(b, min(b + size, end)) for first, end in gaps for b in range(first, end, size)]
+
+    def set_chunks(self) -> list[slice] | None:
+        """Where a solver's run must be cut, since its rounding depends on that. None for others.
+
+        The cuts are the same with or without ``memory``, and for any length of run. So that a stop
+        costs little, each chunk is at most a tenth of the run so far, or else takes only a moment.
+        """
+        if (cost := self._solver_cost) is None:
+            return None
+        least, most = max(1, int(_MOMENT / cost)), self.chunk_size(1)
+        chunks, start, total = [], 0, self.plan.n_resamples
+        while start < total:
+            stop = min(start + min(max(least, start // 9), most), total)
+            chunks.append(slice(start, stop))
+            start = stop
+        return chunks
+
+    @property
+    def _solver_cost(self) -> float | None:
+        cost = getattr(self.task, "solver_cost", None)
+        return cost and cost(self.plan)

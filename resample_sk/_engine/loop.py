@@ -105,10 +105,8 @@ def _open_store(job: Job, options: Options) -> Store | None:
 
 def _batches(job: Job, store: Store | None, n_workers: int) -> Finished:
     """Every chunk in order. One that finishes early is saved at once, and then waits its turn."""
-    size, total = job.chunk_size(n_workers), job.plan.n_resamples
-    saved = _reusable(job, store, size) if store else []
-    gaps = zip([0, *(chunk.stop for chunk in saved)], [*(chunk.start for chunk in saved), total])
-    new = [slice(b, min(b + size, end)) for first, end in gaps for b in range(first, end, size)]
+    saved = _reusable(job, store) if store else []
+    new = job.chunks_besides(saved, n_workers)
     early: dict[int, Batch] = {}
     is_new = {chunk.start for chunk in new}
     with closing(evaluate(job, new, n_workers)) as finished:
@@ -123,12 +121,12 @@ def _batches(job: Job, store: Store | None, n_workers: int) -> Finished:
         next(finished, None)  # ending it early would shut the workers down
 
 
-def _reusable(job: Job, store: Store, size: int) -> list[slice]:
+def _reusable(job: Job, store: Store) -> list[slice]:
     """Saved chunks that are sound and do not overlap. To raise a failure, it must be rerun."""
     chosen: list[slice] = []
+    set_stops = {chunk.start: chunk.stop for chunk in job.set_chunks() or ()}
     for chunk in store.chunks():
-        end = min(chunk.start + size, job.plan.n_resamples)
-        fits = not job.has_set_blocks or (chunk.start % size == 0 and chunk.stop == end)
+        fits = not set_stops or set_stops.get(chunk.start) == chunk.stop
         if fits and (not chosen or chosen[-1].stop <= chunk.start):
             batch = store.load(chunk)
             if batch and not (job.strict and batch.trouble.n_failed):

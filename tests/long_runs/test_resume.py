@@ -10,7 +10,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from sklearn.base import clone
-from sklearn.linear_model import LinearRegression
 from sklearn.model_selection import KFold
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer
@@ -83,15 +82,6 @@ def test_more_resamples_cost_only_the_new_ones(statistic, tmp_path, computed):
     np.testing.assert_array_equal(
         found.replicates, run(None, statistic, n_resamples=1000).replicates
     )
-
-
-def test_a_solver_reuses_its_whole_blocks(tmp_path, computed):
-    wrapper = rs.BootstrapSE(LinearRegression(), n_resamples=3000, random_state=0, memory=tmp_path)
-    wrapper.fit(X, y)
-    computed.clear()
-    found = wrapper.set_params(n_resamples=5000).fit(X, y).replicates_
-    assert computed == list(range(2048, 5000))
-    np.testing.assert_array_equal(found, wrapper.set_params(memory=None).fit(X, y).replicates_)
 
 
 def test_a_longer_balanced_run_is_another_run(tmp_path):

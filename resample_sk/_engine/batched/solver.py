@@ -85,6 +85,13 @@ class Solver(ABC):
         """Rough microseconds here for a resample that changes a single row."""
         return self._costs()[0]
 
+    def cost(self, n_changed: int | None) -> float:
+        """Rough microseconds for one resample; in a `Reweighting`, if it changes so many rows."""
+        whole = self._costs()[0]
+        if n_changed is None:
+            return whole
+        return self._deletion_cost() + whole * min(1, 5 * n_changed / len(self.X))
+
     def is_faster(self, n_resamples: int, deletions: bool = False) -> bool:
         """Whether so many resamples take less time here than in a loop, judging by shapes.
 

@@ -46,7 +46,7 @@ class Excess:
 
     def __init__(self, judge: Judge, design: Design, world: Target, method: str) -> None:
         self.judge, self.design, self.world = judge, design, world
-        self.why_not_batched = judge.why_not_batched
+        self.why_not_batched, self.cost = judge.why_not_batched, judge.cost(len(world.y))
         n_losses = len(judge.losses)
         self.missing: dict[str, Any] = {
             "out_of_bag": np.full((n_losses, design.n_rows), np.nan),

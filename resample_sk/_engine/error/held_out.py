@@ -24,6 +24,7 @@ class HeldOut:
 
     def __init__(self, judge: Judge, largest: int) -> None:
         self.judge, self.largest, self.why_not_batched = judge, largest, judge.why_not_batched
+        self.cost = judge.cost(largest)
         scores, self.pooled = judge.set_scores, judge.scored_methods
         self.by_fold = {name: score for name, score in scores.items() if score.needs_model}
         shapes = {method: judge.predictor.full(method).shape[1:] for method in self.pooled}

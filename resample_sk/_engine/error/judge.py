@@ -69,6 +69,13 @@ class Judge:
                 return f"the scorer {name!r} needs more of the model than its predictions"
         return None
 
+    def cost(self, n_rows: int) -> float:
+        """Rough microseconds to judge one fit. A scorer or the user's loss may take any time."""
+        scores = self.set_scores.values()
+        if not self.losses[0].is_built_in or any(isinstance(score, Scorer) for score in scores):
+            return np.inf
+        return n_rows * (0.02 * len(self.losses) + 0.2 * len(scores))
+
     def full_responses(self) -> Arrays:
         return {method: self.predictor.full(method)[None] for method in self.methods}
 

@@ -30,6 +30,7 @@ class Loss:
     method: str = "predict"
     least: float = 0.0
     most: float = np.inf
+    is_built_in: bool = True
 
 
 def _by_row(losses: Array) -> Array:
@@ -87,7 +88,8 @@ def check_loss(loss: Any) -> None:
 def make_loss(loss: Any, model: Model, target: Target) -> Loss:
     if callable(loss):
         name = getattr(loss, "__name__", "custom loss").replace("<lambda>", "custom loss")
-        return Loss(name, partial(_custom, portable(loss), target), least=-np.inf)
+        of = partial(_custom, portable(loss), target)
+        return Loss(name, of, least=-np.inf, is_built_in=False)
     who = name_of(model.fitted)
     if loss == "auto" and model.kind == "other":
         raise ValueError(f"{who} is neither a classifier nor a regressor, so choose a loss.")

@@ -10,6 +10,7 @@ from scipy import sparse
 from sklearn import config_context
 
 from ..._typing import Array, Estimator
+from ...schemes._plan import Plan
 from ...schemes._resamples import Resamples
 from ..batched import LinearFits, Reweighting, Solver
 from ..task import Arrays, Batch, one_by_one
@@ -26,6 +27,10 @@ class Measure(Protocol):
     @property
     def why_not_batched(self) -> str | None:
         """Why it needs a real estimator rather than coefficients, if it does."""
+
+    @property
+    def cost(self) -> float:
+        """Rough microseconds to measure one fit of a block; infinite if that runs unknown code."""
 
     def key(self) -> Any:
         """All that decides its answers, besides the estimator and the training data."""
@@ -58,6 +63,13 @@ class ModelTask:
         if self.solver is None:
             return None
         return self.solver.sparse_block_size if sparse else self.solver.block_size
+
+    def solver_cost(self, plan: Plan) -> float | None:
+        """Rough microseconds for one of the plan's resamples, if a solver takes them."""
+        if self.solver is None:
+            return None
+        n_changed = len(plan.resamples(0, 1).changed_rows()[0]) if plan.sparse else None
+        return self.solver.cost(n_changed) + self.measure.cost
 
     def key(self) -> Any:
         refitter = self.refitter

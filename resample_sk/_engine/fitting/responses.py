@@ -64,6 +64,7 @@ class Responses:
         self.missing = {"values": np.full(self.full.size, np.nan)}
         # A transformer may hand the missing values of X on, which is no failure.
         self.passed_on = np.isnan(self.full.ravel()) & (method == "transform")
+        self.cost = 0.02 * self.full.size
         is_linear = method in ("predict", "predict_proba", "decision_function")
         self.why_not_batched = None if is_linear else f"it does not compute {method}"
 

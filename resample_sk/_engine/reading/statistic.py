@@ -49,6 +49,7 @@ class Statistic:
             self.candidates = Schema(model.fitted, _names(model.data.X), outputs=True)
         self.choices: dict[str, Any] = {}
         self.why_not_batched = self.reader.why_not_batched
+        self.cost = 0.02 * len(self.reader.estimate)
         self.missing: dict[str, Any] = {"values": np.full(len(self.reader.estimate), np.nan)}
 
     def ask_for_selection(self) -> None:
