@@ -3,8 +3,11 @@
 A pickle names only public import paths of this package, so that private modules can move.
 """
 
+import io
+import pickle
+import sys
 from collections.abc import Callable
-from functools import partial
+from contextlib import suppress
 from types import FunctionType
 from typing import Any, TypeVar
 
@@ -43,13 +46,39 @@ def unstamped(state: dict[str, Any]) -> dict[str, Any]:
 
 
 def portable(value: Any) -> Any:
-    """Mark a function that another process could not import, so that it is saved by value."""
-    function = value.func if isinstance(value, partial) else value
-    if isinstance(function, FunctionType) and (
-        function.__module__ == "__main__" or "<" in function.__qualname__
-    ):
+    """Mark a callable that another process could not import, so that it is saved by value."""
+    if callable(value) and type(value) not in _MARKED and script_functions(value):
         return wrap_non_picklable_objects(value, keep_wrapper=False)
     return value
+
+
+def script_functions(value: Any) -> list[FunctionType]:
+    """The functions in a value that have no name under which another process could import them."""
+    finder = _Finder()
+    with suppress(Exception):  # if the value is ever pickled, the user will hear why it cannot be
+        finder.dump(value)
+    return finder.found
+
+
+class _Finder(pickle.Pickler):
+    def __init__(self) -> None:
+        super().__init__(io.BytesIO(), pickle.HIGHEST_PROTOCOL, buffer_callback=lambda _: False)
+        self.found: list[FunctionType] = []
+
+    def persistent_id(self, value: Any) -> int | None:
+        if isinstance(value, FunctionType) and (
+            value.__module__ == "__main__" or named_like(value) is not value
+        ):
+            self.found.append(value)
+        return 0 if isinstance(value, FunctionType | type) else None
+
+
+def named_like(function: FunctionType) -> Any:
+    """What pickle would find under this function's name."""
+    found: Any = sys.modules.get(function.__module__)
+    for part in function.__qualname__.split("."):
+        found = getattr(found, part, None)
+    return found
 
 
 def unwrapped(value: Any) -> Any:

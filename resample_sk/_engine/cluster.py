@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Iterator
-from concurrent.futures import CancelledError
+from concurrent.futures import BrokenExecutor, CancelledError
 from typing import Any
 
 from distributed import as_completed
@@ -32,7 +32,7 @@ def on_cluster(
                 yield chunk, batch
             if not left:
                 return
-    raise RuntimeError(
+    raise BrokenExecutor(
         f"The dask cluster lost the data, or cancelled the run, {_MAX_SENDINGS} times. Its workers "
         "may be short of memory: see their logs. With memory=, the same call carries on from here."
     )

@@ -64,7 +64,9 @@ class Job:
             done = set(starts)
             return [chunk for chunk in chunks if chunk.start not in done]
         size, gaps = self.chunk_size(n_workers), zip([0, *stops], [*starts, self.plan.n_resamples])
-        return [slice(b, min(b + size, end)) for first, end in gaps for b in range(first, end, size)]
+        return [
+            slice(b, min(b + size, end)) for first, end in gaps for b in range(first, end, size)
+        ]
 
     def set_chunks(self) -> list[slice] | None:
         """Where a solver's run must be cut, since its rounding depends on that. None for others.

@@ -115,7 +115,7 @@ def _batches(job: Job, store: Store | None, n_workers: int) -> Finished:
                 early[chunk.start] = store.load(chunk) or job(chunk)
             while chunk.start not in early:
                 done, early[done.start] = next(finished)
-                if store:
+                if store and not early[done.start].trouble.had_mishap:
                     store.save(done, early[done.start])
             yield chunk, early.pop(chunk.start)
         next(finished, None)  # ending it early would shut the workers down

@@ -10,6 +10,7 @@ import numpy as np
 from sklearn.utils import check_random_state
 
 from .._validation import check_choice, check_count
+from .capture import paused
 from .saving.store import folder_of
 from .task import announce
 
@@ -40,6 +41,10 @@ class Options:
         """For a run whose caller deals with however many failures there are."""
         return replace(self, on_failure="warn", may_fail=1.0)
 
+    def aside(self, on_failure: str) -> Options:
+        """For a few fits beside the run: saved as it is, but with no progress bar."""
+        return replace(self, on_failure=on_failure, may_fail=1.0, verbose=0)
+
     def seeded(self, random_state: Any) -> tuple[Options, int]:
         """The options to run with, and the one number from which all randomness follows."""
         if isinstance(random_state, Integral):
@@ -56,6 +61,8 @@ class Options:
         return {name: getattr(self, name) for name in kept}
 
     def say_once(self, note: str) -> None:
+        """At once, although a wrapper holds its other warnings until its fit ends."""
         if note not in self.said:
-            announce([note])
+            with paused():
+                announce([note])
             self.said.append(note)

@@ -6,6 +6,7 @@ import re
 import sys
 import warnings
 from collections.abc import Callable, Iterable
+from concurrent.futures import BrokenExecutor
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
@@ -22,6 +23,12 @@ Arrays = dict[str, Array]
 _NUMBERS = re.compile(r"[\d.]+(e[+-]?\d+)?")
 
 
+def is_mishap(error: BaseException) -> bool:
+    """Whether the machine or a worker failed, so that another try might succeed."""
+    is_from_dask = type(error).__module__.partition(".")[0] == "distributed"
+    return is_from_dask or isinstance(error, MemoryError | BrokenExecutor)
+
+
 @dataclass
 class Trouble:
     """The failures and warnings of some resamples."""
@@ -29,9 +36,10 @@ class Trouble:
     n_failed: int = 0
     first_error: str = ""
     warned: dict[tuple[type[Warning], str], tuple[str, int]] = field(default_factory=dict)
+    had_mishap: bool = False
 
     def fail(self, error: BaseException) -> None:
-        self.add(Trouble(1, f"{type(error).__name__}: {error}"))
+        self.add(Trouble(1, f"{type(error).__name__}: {error}", had_mishap=is_mishap(error)))
 
     def record(self, caught: Caught) -> None:
         """Count one resample's warnings. Messages that differ only in their numbers are one."""
@@ -40,6 +48,7 @@ class Trouble:
 
     def add(self, other: Trouble) -> None:
         self.n_failed += other.n_failed
+        self.had_mishap |= other.had_mishap
         self.first_error = self.first_error or other.first_error
         for key, (text, count) in other.warned.items():
             first, before = self.warned.get(key, (text, 0))

@@ -146,7 +146,7 @@ class Wrapper(MetaEstimatorMixin, BaseEstimator):
         self._check_parameters()
         data = Data.of(X, y, groups, strata, sample_weight, params)
         try:
-            with captured() as caught:
+            with captured(may_pause=True) as caught:
                 notes = self._resample(data, seed, options)
         except BaseException:
             self._forget()

@@ -128,7 +128,7 @@ class BootstrapSE(StatisticWrapper):
         if task.engine == "refit" and kept.should_keep(self.keep_estimators, self.estimator_, plan):
             task.measure.missing["models"] = None
         self.result_, extras = BootstrapResult._run(problem, scheme, plan, task)
-        self.engine_, self._models = task.engine, kept.models_in(extras)
+        self.engine_, self._models = task.engine, kept.models_in(extras, self.estimator_)
         if "selected" in extras:
             self.selection_frequency_, column = selection_of(
                 extras, problem, self.result_._replicates

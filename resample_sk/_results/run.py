@@ -131,7 +131,9 @@ class Run:
     def inner_levels(self, n_inner: int) -> Array:
         """For each resample, the share of its own resamples that fall below the estimate."""
         inner = inner_bootstrap(self.plan, n_inner, self.problem.seed)
-        reduce = partial(_share_below, self.estimate, self.tolerance)
+        # A tolerance from all the replicates would make saved work useless to a longer run.
+        tolerance = intervals.rounding(self.estimate, self.replicates[:32])
+        reduce = partial(_share_below, self.estimate, tolerance)
         task = NestedTask(self.problem.task(self.plan), inner, reduce)
         collect_all = partial(self._collect, task, self.plan, "inner bootstraps")
         return self.once(("levels", n_inner), collect_all)

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from .._engine.loop import Options, collect
+from .._engine.loop import collect
 from .._inference import columns, tilting
 from .._inference.intervals import Limit
 from .._typing import Array, BoolArray
@@ -87,6 +87,7 @@ class _Reweighted:
                     np.round(np.cumsum(self.copies * weights[order])), prepend=0
                 )
             weights = counts
-        plan = listed(Resamples(self.run.design, 1, weights=weights[None]))
-        task = self.run.problem.task(plan, tight=True)
-        return collect(task, plan, Options(on_failure="raise"))[0]["values"][0]
+        plan = listed(Resamples(self.run.design, 1, weights=weights[None]), fixed=False)
+        problem = self.run.problem
+        task, options = problem.task(plan, tight=True), problem.options.aside("raise")
+        return collect(task, plan, options)[0]["values"][0]

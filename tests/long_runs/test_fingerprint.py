@@ -1,5 +1,6 @@
 """A fingerprint changes with whatever could change an answer, and with nothing in the process."""
 
+import importlib
 import json
 import sys
 import threading
@@ -50,6 +51,7 @@ SOURCES = {
     "mutual recursion": "def g(x): return f(x - K)\ndef f(x): return x and g(x)",
     "helper in a table": "table = {'a': lambda x: K}\ndef f(x): return table['a'](x)",
     "attribute": "def f(x): return x + f.k\nf.k = K",
+    "attribute of a frame": "import pandas\nf = pandas.DataFrame({'a': ['x']})\nf.k = K",
     "library function": "g = [0, np.mean, np.median][K]\ndef f(x): return g(x)",
     "library attribute": "def f(x): return np.logK0(x)",
     "module's function": "def f(x): return my_helpers.trim(x)",
@@ -136,6 +138,13 @@ def test_different_data_have_different_fingerprints():
     assert len(set(map(fingerprint, data()))) == len(data())
 
 
+def test_using_a_frame_does_not_change_it():
+    column = pd.Series(["a", "b"])
+    before = fingerprint(column)
+    column.str.upper()
+    assert fingerprint(column) == before
+
+
 def test_querying_a_tree_does_not_change_it():
     tree = KDTree(X)
     before = fingerprint(tree)
@@ -172,6 +181,8 @@ def test_values_share_a_fingerprint_just_if_they_are_alike(a, b):
         (np.frompyfunc(lambda x: x, 1, 1), "vectorized|ufunc"),
         (lambda x: eval("x + k"), "calls eval"),
         (lambda x: globals()["k"], "calls globals"),
+        (lambda x: sys.modules["settings"].k, "uses sys.modules"),
+        (lambda x: importlib.import_module("settings").k, "uses import_module"),
     ],
 )
 def test_what_cannot_be_read_is_refused(value, name):

@@ -17,6 +17,8 @@ from sklearn.tree import ExtraTreeRegressor
 
 import resample_sk as rs
 from resample_sk import schemes
+from resample_sk._engine import loop
+from resample_sk._engine.fitting.refit import Refitter
 from resample_sk.exceptions import ResamplingWarning
 from tests.fixtures.tiny import TinyRidge, mean
 from tests.long_runs.cases import (
@@ -164,6 +166,35 @@ def test_the_inner_resampling_of_an_interval_resumes(tmp_path, computed):
     assert not computed
 
 
+@pytest.mark.filterwarnings("ignore::resample_sk.exceptions.ResamplingWarning")
+@pytest.mark.parametrize("method", ["studentized", "calibrated"])
+def test_more_resamples_cost_only_their_own_inner_resampling(method, tmp_path, computed):
+    def interval(memory, size):
+        return run(memory, np.mean, n_resamples=size).confidence_interval(0.8, method, n_inner=20)
+
+    interval(tmp_path, 100)
+    computed.clear()
+    assert interval(tmp_path, 110) == interval(None, 110)
+    assert set(computed) == set(range(100, 110))
+
+
+@pytest.mark.filterwarnings("ignore::resample_sk.exceptions.ResamplingWarning")
+@pytest.mark.parametrize(
+    ("scheme", "method", "n_whole"),
+    [("paired", "tilting", 2), ("wild", "basic", 1), (schemes.Residual("out_of_fold"), "basic", 1)],
+)
+def test_only_fits_to_all_the_data_are_made_again(scheme, method, n_whole, tmp_path, monkeypatch):
+    fits, fit = [], Refitter.__call__
+    monkeypatch.setattr(Refitter, "__call__", lambda *given: fits.append(1) or fit(*given))
+    wrapper = rs.BootstrapSE(
+        TinyRidge(), scheme=scheme, n_resamples=50, memory=tmp_path, random_state=0
+    )
+    expected = wrapper.fit(X, y).confidence_interval(0.8, method)
+    fits.clear()
+    np.testing.assert_array_equal(wrapper.fit(X, y).confidence_interval(0.8, method), expected)
+    assert len(fits) == n_whole
+
+
 @pytest.mark.parametrize("form", [str, lambda path: path, joblib.Memory])
 def test_each_form_of_memory(form, tmp_path, computed):
     for _ in range(2):
@@ -214,6 +245,22 @@ def test_a_random_run_with_no_fixed_seed_says_once_that_it_cannot_resume(name, t
         RANDOM[name](tmp_path)
     assert [w.filename for w in caught] == [__file__]
     assert not files(tmp_path)
+
+
+@pytest.mark.parametrize("action", ["always", "error"])
+@pytest.mark.parametrize("name", ["BootstrapSE", "BootstrapExcessError", "BootstrapSearchCV"])
+def test_a_wrapper_says_so_before_its_first_refit(name, action, tmp_path, monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(loop, "evaluate", interrupt)
+    end = KeyboardInterrupt if action == "always" else ResamplingWarning
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter(action)
+        with pytest.raises(end) as raised:
+            CALLS[name](memory=tmp_path)
+    [said] = [w.message for w in caught] or [raised.value]
+    assert "cannot resume" in str(said)
 
 
 @pytest.mark.parametrize("name", NOT_RANDOM)

@@ -41,9 +41,10 @@ def begun_before_a_stop(call, stop_at, monkeypatch):
                 raise KeyboardInterrupt
             yield chunk, batch
 
-    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+    with monkeypatch.context() as patch:
         patch.setattr(loop, "evaluate", stopped)
-        call()
+        with pytest.raises(KeyboardInterrupt):
+            call()
     return begun[-1]
 
 

@@ -4,7 +4,7 @@ import copy
 import json
 import pickle
 import pickletools
-from functools import cache, partial
+from functools import cache, partial, wraps
 from inspect import signature
 
 import joblib
@@ -52,6 +52,13 @@ def _gap(truth, predicted):
 UNUSUAL = {
     "lambda": lambda: rs.bootstrap(y, lambda v: v.std(), **RUN),
     "partial": lambda: rs.jackknife(y, partial(lambda v, k: np.mean(v**k), k=2)),
+    "function in a partial": lambda: rs.jackknife(
+        y, partial(np.apply_along_axis, lambda v: v[0], 0)
+    ),
+    "borrowed name": lambda: rs.jackknife(y, wraps(np.mean)(lambda v: 2 * np.mean(v))),
+    "vectorized loss": lambda: rs.CrossValidatedExcessError(
+        TinyRidge(), loss=np.vectorize(lambda a, b: abs(a - b))
+    ).fit(X, y),
     "model lambda": lambda: rs.BootstrapSE(TinyRidge(), statistic=lambda m: m.coef_, **RUN).fit(
         X, y
     ),
@@ -160,6 +167,28 @@ def test_a_newer_format_is_refused(name, monkeypatch):
 @pytest.mark.parametrize("name", ["lambda", "model lambda", "sampler", "loss and scorer"])
 def test_a_copy_gives_every_answer(name, duplicate):
     assert_same(answers(duplicate(made(name))), expected(name))
+
+
+SCRIPT = """
+import pickle, sys
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import FunctionTransformer
+from tests.long_runs.cases import TinyRidge, X, np, rs, y
+
+def cube(X):
+    return X**3
+
+model = make_pipeline(FunctionTransformer(cube), TinyRidge())
+wrapper = rs.BootstrapSE(model, n_resamples=10, random_state=0)
+expected = wrapper.fit(X, y).predict_se(X)
+for n_jobs in (2, 1):  # the second reads the models that the first saved
+    stream = pickle.dumps(wrapper.set_params(n_jobs=n_jobs, memory=sys.argv[1]).fit(X, y))
+    print(np.array_equal(pickle.loads(stream).predict_se(X), expected), b"cloudpickle" in stream)
+"""
+
+
+def test_models_that_workers_fitted_hold_the_scripts_own_functions(tmp_path):
+    assert output_of("-c", SCRIPT, tmp_path).splitlines() == ["True False"] * 2
 
 
 def test_a_result_can_be_mapped_into_memory(tmp_path):

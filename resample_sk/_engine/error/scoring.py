@@ -8,7 +8,6 @@ from inspect import signature
 from typing import Any
 
 import numpy as np
-from joblib import wrap_non_picklable_objects
 from sklearn.metrics import get_scorer, get_scorer_names
 
 from ..._inference import calibration, scores
@@ -91,13 +90,11 @@ def _is_metric(function: Any) -> bool:
 
 
 def portable_scoring(scoring: Any) -> Any:
-    """A lambda may lie in a dict of scorers, or inside what ``make_scorer`` made."""
+    """A lambda may lie in a list or dict of scorers."""
     if isinstance(scoring, dict):
         return {name: portable_scoring(scorer) for name, scorer in scoring.items()}
     if isinstance(scoring, list | tuple):
         return type(scoring)(map(portable_scoring, scoring))
-    if any(portable(part) is not part for part in getattr(scoring, "__dict__", {}).values()):
-        return wrap_non_picklable_objects(scoring, keep_wrapper=False)
     return portable(scoring)
 
 

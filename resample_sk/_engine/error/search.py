@@ -17,11 +17,17 @@ from ...schemes._plan import Stream, generator
 from ..fitting.model import Model
 from ..inputs.data import Data
 from ..loop import Options, progress
-from ..task import Note
+from ..task import Note, is_mishap
 from .bootstrap import BootstrapError
 from .influence import Influences
 
 _N_SELECTIONS = 1000
+
+
+def _is_the_candidates(error: Exception) -> bool:
+    """Leaving a candidate out for any other error would pick the winner by accident."""
+    is_refusal = isinstance(error, ResamplingWarning) or str(error).startswith("engine='batched'")
+    return not is_refusal and not is_mishap(error)
 
 
 class Search:
@@ -53,7 +59,7 @@ class Search:
                 model = Model.fit(candidate, data, is_prefit=False, seed=seed, options=quiet)
                 self._enter(place, model, evaluate(model))
             except Exception as error:
-                if options.on_failure == "raise" or str(error).startswith("engine='batched'"):
+                if options.on_failure == "raise" or not _is_the_candidates(error):
                     raise
                 self.failures[place] = error
             bar.update(1)

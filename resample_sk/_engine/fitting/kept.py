@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import pickle
+from copy import deepcopy
 from dataclasses import dataclass
+from types import FunctionType
 from typing import Any
 
 from joblib import wrap_non_picklable_objects
 from sklearn import config_context
 
+from ..._pickling import named_like, script_functions
 from ..._typing import Estimator
 from ...schemes._plan import Plan
 from ...schemes._resamples import Resamples
@@ -29,8 +32,21 @@ def should_keep(keep_estimators: bool | str, fitted: Estimator, plan: Plan) -> b
     return size * plan.n_resamples <= MAX_KEPT_BYTES
 
 
-def models_in(arrays: Arrays) -> list[Estimator | None] | None:
-    return [kept and kept.model for kept in arrays["models"]] if "models" in arrays else None
+def models_in(arrays: Arrays, fitted: Estimator) -> list[Estimator | None] | None:
+    """A worker sends back copies of a script's functions, which pickle would refuse."""
+    if "models" not in arrays:
+        return None
+    models = [kept and kept.model for kept in arrays["models"]]
+    own = {
+        (f.__module__, f.__qualname__): f for f in script_functions(fitted) if named_like(f) is f
+    }
+    return [_with_functions(model, own) for model in models] if own else models
+
+
+def _with_functions(model: Estimator, own: dict[tuple[str, str], FunctionType]) -> Estimator:
+    originals = ((f, own.get((f.__module__, f.__qualname__), f)) for f in script_functions(model))
+    swaps = {id(copy): original for copy, original in originals if copy is not original}
+    return deepcopy(model, swaps) if swaps else model
 
 
 @dataclass(frozen=True, eq=False)

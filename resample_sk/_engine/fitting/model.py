@@ -272,8 +272,7 @@ class Model:
 
     def _expected_without(self, deleted: list[IntArray]) -> Array:
         resamples = Resamples(self.design, len(deleted), changed=rectangular(deleted))
-        plan = listed(resamples)
-        options = Options(n_jobs=self.options.n_jobs, may_fail=1.0)
+        plan, options = listed(resamples, fixed=False), self.options.aside("warn")
         return collect(self.task(self.expectation, plan), plan, options)[0]["values"]
 
     def _shaped(self, expected: Array) -> Array:

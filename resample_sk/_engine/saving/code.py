@@ -57,6 +57,8 @@ def _referred_to(code: CodeType, function: FunctionType) -> Iterator[Any]:
     steps = [step for step in dis.get_instructions(code) if step.opname != "EXTENDED_ARG"]
     found: dict[str, Any] = {}
     for place, step in enumerate(steps):
+        if way := _finds_a_module_by_text(step, steps[place - 1]):
+            raise Opaque(f"{function.__qualname__}, which uses {way}")
         if step.opname == "IMPORT_NAME":
             level, names = steps[place - 2].argval, steps[place - 1].argval
             yield _imported(step.argval, function.__globals__, names or (), level)
@@ -69,6 +71,14 @@ def _referred_to(code: CodeType, function: FunctionType) -> Iterator[Any]:
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
             yield from _referred_to(constant, function)
+
+
+def _finds_a_module_by_text(step: dis.Instruction, before: dis.Instruction) -> str | None:
+    if step.opcode not in dis.hasname:
+        return None
+    if step.argval == "modules" and before.argval == "sys":
+        return "sys.modules"
+    return "import_module" if step.argval == "import_module" else None
 
 
 def _followed(value: Any, steps: list[dis.Instruction], place: int) -> dict[str, Any]:

@@ -40,6 +40,8 @@ def parts_of(value: Any) -> list[Any]:
     make, arguments, state, items, pairs = (*reduced, None, None, None)[:5]
     if _may_hide_state(kind) and hasattr(value, "__dict__"):
         state = _attributes(value)
+    elif kind.__module__.partition(".")[0] == "pandas":
+        state = [state, _added(value)]
     return [kind, make, arguments, state, list(items or ()), list(pairs or ())]
 
 
@@ -71,6 +73,12 @@ def _may_hide_state(kind: type) -> bool:
 
 def _is_ours(kind: type) -> bool:
     return kind.__module__.partition(".")[0] == OURS
+
+
+def _added(value: Any) -> dict[str, Any]:
+    """Attributes that the user has set on a frame, which its pickle leaves out."""
+    own = getattr(value, "__dict__", {}).items()
+    return {name: part for name, part in own if name[0] != "_" and not hasattr(type(value), name)}
 
 
 def _attributes(value: Any) -> dict[str, Any]:
