@@ -6,6 +6,10 @@ Each measurement has a process of its own. Working memory is that process's peak
 before the call (the interpreter, the libraries and the data) and less the replicates. It includes
 the copy of the data that a result keeps. The exit status is 1 if a limit on memory is broken.
 It needs Linux or macOS.
+
+The time of a resample is the difference between runs with two values of B, which leaves out the
+work that is done only once. Each run's best time of three counts. A plain loop, timed in the same
+processes, shows how much dearer the machine itself makes a row once the data outgrow its cache.
 """
 
 import argparse
@@ -26,6 +30,7 @@ RESAMPLES = {  # at a million rows
 N_COLUMNS, N_WORDS, WORDS_IN_A_TEXT = 20, 50_000, 20
 LIMIT_MIB = 1024
 SLACK_MIB = 16  # for the allocator
+REPEATS = 3
 COPIES = 8  # of the replicates, which a summary may hold for a moment
 
 
@@ -83,6 +88,26 @@ def make_call(case, B):
     return mean if case == "mean" else wrapper
 
 
+def loop_seconds(case, X, y):
+    """For one resample, without this library."""
+    import numpy as np
+    from sklearn.linear_model import LinearRegression, Ridge
+
+    rng, n = np.random.default_rng(0), X.shape[0]
+    model, count, start = Ridge(alpha=10) if case == "text" else LinearRegression(), 0, 0.0
+    while count < 3 or time.perf_counter() - start < 1:
+        rows = rng.integers(n, size=n)
+        if case == "mean":
+            X[rows].mean()
+        else:
+            model.fit(X[rows], y[rows])
+        if case == "632_plus":
+            losses = (y - model.predict(X)) ** 2
+            losses[np.bincount(rows, minlength=n) == 0].sum()
+        count, start = count + 1, start or time.perf_counter()  # the first only warms up
+    return (time.perf_counter() - start) / (count - 1)
+
+
 def peak_mib():
     unit = 1 if sys.platform == "darwin" else 1024
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 2**20
@@ -94,12 +119,30 @@ def measure(case, n, B):
     replicates = call(*data)
     seconds, peak = time.perf_counter() - start, peak_mib()
     kept = replicates.nbytes / 2**20
-    return {"seconds": seconds, "peak": peak, "kept": kept, "working": peak - before - kept}
+    memory = {"peak": peak, "kept": kept, "working": peak - before - kept}
+    return {"seconds": seconds, "loop": loop_seconds(case, *data) if B else 0, **memory}
 
 
 def measure_apart(case, n, B):
+    """The least time and the most memory of a few processes."""
     command = [sys.executable, "-W", "ignore", __file__, "--one", json.dumps([case, n, B])]
-    return json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
+    runs = [json.loads(subprocess.check_output(command)) for _ in range(REPEATS)]
+    pick = {"seconds": min, "loop": min}
+    return {name: pick.get(name, max)(run[name] for run in runs) for name in runs[0]}
+
+
+def table_row(case, n, sizes, found):
+    def each(name, form):
+        return "; ".join(format(one[name], form) for one in found)
+
+    if case == "jackknife":  # it updates one fit n times, so its time is in proportion to n alone
+        counts, rate, ratio = "", 1e9 * found[0]["seconds"] / n, ""
+    else:
+        seconds = (found[1]["seconds"] - found[0]["seconds"]) / (sizes[1] - sizes[0])
+        counts, rate = "; ".join(f"{B:,}" for B in sizes), 1e9 * seconds / n
+        ratio = f"{min(one['loop'] for one in found) / seconds:.1f}"
+    cells = [case, f"{n:,}", counts, each("seconds", ".1f"), f"{rate:,.0f}", ratio]
+    return f"| {' | '.join([*cells, each('working', ',.0f'), each('peak', ',.0f')])} |"
 
 
 def broken_limits(case, found):
@@ -121,20 +164,13 @@ def main():
     arguments, faults = parser.parse_args(), []
     if arguments.one:
         return print(json.dumps(measure(*arguments.one)))
-    print("| case | n | B | seconds | ns per n x B | peak MiB | working MiB |")
-    print("|---|" + "---:|" * 6)
+    print("| case | n | B | seconds | ns per n x B | times as fast | working MiB | peak MiB |")
+    print("|---|" + "---:|" * 7)
     for case in arguments.cases:
         for n in arguments.rows:
             sizes = resamples_for(case, n)
             found = [measure_apart(case, n, B) for B in sizes]
-            for B, one in zip(sizes, found):
-                # The jackknife updates one fit n times, so its time is in proportion to n alone.
-                rate = 1e9 * one["seconds"] / (n * (B or 1))
-                print(
-                    f"| {case} | {n:,} | {B or 'n'} | {one['seconds']:.2f} | {rate:,.0f} "
-                    f"| {one['peak']:,.0f} | {one['working']:,.0f} |",
-                    flush=True,
-                )
+            print(table_row(case, n, sizes, found), flush=True)
             faults += [f"{case}, n = {n:,}: {fault}" for fault in broken_limits(case, found)]
     return "\n".join(faults) or None
 

@@ -15,7 +15,7 @@ from .saving.libraries import environment
 from .task import Batch, Task
 
 _CHUNK_CELLS = 2**22
-_MOMENT = 1e5  # microseconds
+_MOMENT = 5e5  # microseconds
 _ONLY_FOR_SHOW = ("display", "print_changed_only")
 
 
@@ -55,7 +55,8 @@ class Job:
             size = min(total // max(50, 8 * n_workers), _CHUNK_CELLS // self.plan.design.n_rows)
         elif self.is_saved and self._solver_cost is None:
             size = min(size, total // 20)
-        return max(1, min(size, _CHUNK_CELLS // width))
+        # A solver needs several resamples at a time to be quick, even of a million rows.
+        return max(1, min(size, _CHUNK_CELLS * (1 if self._solver_cost is None else 2) // width))
 
     def chunks_besides(self, saved: list[slice], n_workers: int) -> list[slice]:
         """Those that make up the run with the saved ones, which are in order."""

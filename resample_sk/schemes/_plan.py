@@ -79,11 +79,12 @@ class Plan:
 
     def unit_counts(self) -> Iterator[tuple[slice, Array]]:
         """Go through the run, giving each unit's count in some resamples at a time."""
-        step = max(1, 2**21 // self.design.n_rows)
+        design = self.design
+        step = max(1, 2**21 // design.n_rows)
         for start in range(0, self.n_resamples, step):
             stop = min(start + step, self.n_resamples)
             counts = self.resamples(start, stop).row_weights()
-            yield slice(start, stop), counts[:, self.design.first_rows]
+            yield slice(start, stop), counts[:, design.first_rows] if design.clustered else counts
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,6 +13,7 @@ from ._design import Design
 
 _PER_RESAMPLE = ("drawn", "scales", "weights", "changed", "y", "labels", "values", "numbers")
 _CELLS_IN_CACHE = 2**15
+_HAS_QUICK_AT = np.lib.NumpyVersion(np.__version__) >= "1.25.0"
 
 
 @dataclass(frozen=True, eq=False)
@@ -155,6 +156,10 @@ def _join(parts: list[Any]) -> Any:
 def _count(drawn: IntArray, n: int) -> Array:
     """Row-wise ``bincount``, a few rows at a time so that the tallies stay in cache."""
     counts = np.empty((len(drawn), n))
+    if n > 8 * _CELLS_IN_CACHE and _HAS_QUICK_AT:
+        for row, units in zip(counts, drawn):
+            row[:] = _tally_in_bytes(units, n)
+        return counts
     step = max(1, _CELLS_IN_CACHE // n)
     offsets = n * np.arange(step)[:, None]
     for start in range(0, len(drawn), step):
@@ -163,3 +168,10 @@ def _count(drawn: IntArray, n: int) -> Array:
         tally = np.bincount(cells.ravel(), minlength=len(piece) * n)
         counts[start : start + step] = tally.reshape(-1, n)
     return counts
+
+
+def _tally_in_bytes(units: IntArray, n: int) -> IntArray:
+    """Eight times as many tallies then fit in cache. One that overflows shows in their sum."""
+    tally = np.zeros(n, np.uint8)
+    np.add.at(tally, units, np.uint8(1))
+    return tally if tally.sum() == len(units) else np.bincount(units, minlength=n)

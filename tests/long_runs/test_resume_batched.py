@@ -69,11 +69,11 @@ def test_more_resamples_repeat_at_most_a_tenth_of_the_old(name, tmp_path, comput
     assert_same(attributes(found), attributes(fit(name, n_resamples=333)))
 
 
-def test_large_data_are_saved_in_tenths(tmp_path, computed, monkeypatch):
+def test_large_data_are_saved_in_tenths(tmp_path, monkeypatch):
     rng = np.random.default_rng(0)
-    data = rng.normal(size=(150_000, 20)), rng.normal(size=150_000)
-    wrapper = rs.BootstrapSE(Ridge(), n_resamples=300, random_state=0, memory=tmp_path)
-    assert begun_before_a_stop(lambda: wrapper.fit(*data), 0, monkeypatch) <= 300 / 10
+    data = rng.normal(size=(50_000, 60)), rng.normal(size=50_000)
+    wrapper = rs.BootstrapSE(Ridge(), n_resamples=999, random_state=0, memory=tmp_path)
+    assert begun_before_a_stop(lambda: wrapper.fit(*data), 0, monkeypatch) <= 999 / 10
 
 
 @pytest.mark.parametrize(

@@ -105,7 +105,7 @@ class Solver(ABC):
     def _gram_cost(self) -> float:
         """Rough microseconds for one resample's Gram matrix, which small blocks make dearer."""
         n, p = self.X.shape
-        return n * (1e-3 + (p + 1) ** 2 * (4e-5 + 1e-3 / max(self.block_size, 12)))
+        return n * (1e-3 + (p + 1) ** 2 * (4e-5 + 3e-4 / max(self.block_size, 4)))
 
     def solve(self, weights: Weights | None, y: Array | None = None) -> LinearFits:
         """Fit the model to a block of B resamples.

@@ -17,6 +17,9 @@ Terms: TypeAlias = Callable[[Rows], Array]
 _TABLE_SIZE = 2**18
 """How many numbers a table of per-row terms holds at a time, so that it stays in cache."""
 
+_FEW = 24
+"""So few weight vectors cannot repay the writing of a large table."""
+
 
 @dataclass(frozen=True)
 class Reweighting:
@@ -69,6 +72,11 @@ def _rows_at_a_time(n_terms: int) -> int:
     return max(1, min(max(_TABLE_SIZE // n_terms, 1024), 16 * _TABLE_SIZE // n_terms))
 
 
+def _few_rows(n_terms: int) -> int:
+    """For a product with few weight vectors, which waits on memory unless it stays in cache."""
+    return max(512, _TABLE_SIZE // 8 // n_terms)
+
+
 def plain_sums(terms: Terms, n_terms: int, n_rows: int) -> Array:
     """The sum of each term over all rows, of shape (n_terms,)."""
     total = np.zeros(n_terms)
@@ -111,29 +119,21 @@ def _is_crowded(delta: csr_array) -> bool:
 
 
 def _dense_sums(terms: Terms, n_terms: int, weights: Array) -> Array:
-    first, *others = spans(weights.shape[1], _rows_at_a_time(n_terms))
+    step = _few_rows(n_terms) if len(weights) <= _FEW else _rows_at_a_time(n_terms)
+    first, *others = spans(weights.shape[1], step)
     sums = terms(first) @ weights[:, first].T
     for rows in others:
         sums += terms(rows) @ weights[:, rows].T
     return sums
 
 
-def _pair_products(columns: Array, weight: Array | None) -> Array:
-    """The lower triangle of each row's outer product, from `columns` of shape (q, m)."""
-    q, m = columns.shape
-    weighted = columns if weight is None else columns * weight
-    table = np.empty((q * (q + 1) // 2, m))
-    for j in range(q):
-        start = j * (j + 1) // 2
-        np.multiply(weighted[j], columns[: j + 1], out=table[start : start + j + 1])
-    return table
-
-
 @cache
-def _triangle_positions(q: int) -> IntArray:
+def _band_positions(q: int) -> tuple[IntArray, IntArray]:
+    """Where entry (i, j) of a symmetric matrix is, if band d holds (k, k + d mod q) at place k."""
     i, j = np.indices((q, q))
-    high, low = np.maximum(i, j), np.minimum(i, j)
-    return high * (high + 1) // 2 + low
+    low, high = np.minimum(i, j), np.maximum(i, j)
+    wraps = high - low > q // 2
+    return np.where(wraps, q - high + low, high - low), np.where(wraps, high, low)
 
 
 def grams(columns: Array, weights: Array, weight: Array | None = None) -> Array:
@@ -143,20 +143,34 @@ def grams(columns: Array, weights: Array, weight: Array | None = None) -> Array:
     unless the block is tiny or the matrices are large enough to keep BLAS busy one by one.
     """
     q, n = columns.shape
-    if len(weights) < 6 or q > 128:
-        stack = np.zeros((len(weights), q, q))
-        for rows in spans(n, max(512, _TABLE_SIZE // q)):
-            part = columns[:, rows]
-            weighted = part if weight is None else part * weight[rows]
-            for gram, w in zip(stack, weights):
-                gram += (weighted * w[rows]) @ part.T
-        return stack
+    if len(weights) < 4 or q > 128:
+        return _grams_one_by_one(columns, weights, weight)
+    n_bands = q // 2 + 1
+    # For a few vectors, each band of the table is used as soon as it is made.
+    together = 1 if len(weights) <= _FEW and n > _few_rows(q) else n_bands
+    step = _few_rows(q) if together == 1 else _rows_at_a_time(q * n_bands)
+    sums = np.zeros((n_bands, q, len(weights)))
+    for rows in spans(n, step):
+        ring = np.concatenate([columns[:, rows], columns[: n_bands - 1, rows]])
+        weighted = ring[:q] if weight is None else ring[:q] * weight[rows]
+        table, counts = np.empty((together, *weighted.shape)), weights[:, rows].T
+        for first in range(0, n_bands, together):
+            for d, band in enumerate(table, first):
+                np.multiply(weighted, ring[d : d + q], out=band)
+            found = table.reshape(together * q, -1) @ counts
+            sums[first : first + together] += found.reshape(together, q, -1)
+    return sums[_band_positions(q)].transpose(2, 0, 1)
 
-    def terms(rows: Rows) -> Array:
-        return _pair_products(columns[:, rows], None if weight is None else weight[rows])
 
-    triangles = _dense_sums(terms, q * (q + 1) // 2, weights)
-    return triangles[_triangle_positions(q)].transpose(2, 0, 1)
+def _grams_one_by_one(columns: Array, weights: Array, weight: Array | None) -> Array:
+    q, n = columns.shape
+    stack = np.zeros((len(weights), q, q))
+    for rows in spans(n, _few_rows(q)):
+        part = columns[:, rows]
+        weighted = part if weight is None else part * weight[rows]
+        for gram, w in zip(stack, weights):
+            gram += (weighted * w[rows]) @ part.T
+    return stack
 
 
 class Grams:

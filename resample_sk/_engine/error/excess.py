@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,6 +16,7 @@ from ...schemes._design import Design
 from ...schemes._plan import Plan
 from ...schemes._resamples import Resamples
 from ..batched import LinearFits
+from ..batched.weights import spans
 from ..fitting.model import Model
 from ..fitting.refit import Refit
 from ..loop import run
@@ -68,19 +71,24 @@ class Excess:
         return {name: values[0] for name, values in outputs.items()}
 
     def many(self, fits: LinearFits, resamples: Resamples, X: Array) -> Arrays:
-        step = max(1, _BLOCK_CELLS // (len(self.world.y) * fits.level.shape[1]))
-        parts = [slice(start, start + step) for start in range(0, len(resamples), step)]
         X = X[: self.design.n_rows]  # for randomized labels, copies follow
-        pieces = [self._piece(fits, part, resamples[part], X) for part in parts]
+        pieces = list(self._pieces(fits, resamples, X))
         if len(pieces) == 1:
             return pieces[0]
         return {name: np.concatenate([piece[name] for piece in pieces]) for name in self.missing}
 
-    def _piece(self, fits: LinearFits, part: slice, resamples: Resamples, X: Array) -> Arrays:
-        some = replace(fits, slopes=fits.slopes[part], level=fits.level[part])
+    def _pieces(self, fits: LinearFits, resamples: Resamples, X: Array) -> Iterator[Arrays]:
+        """Few fits are measured at a time, to stay in cache; but several share a pass over X."""
         shaped, methods = self.judge.predictor.shaped, self.judge.methods
-        responses = {method: shaped(method, some.respond(X, method)) for method in methods}
-        return or_refit(lambda: self._measure(responses, resamples), self.missing, len(resamples))
+        cells = len(self.world.y) * fits.level.shape[1]
+        step = max(1, _BLOCK_CELLS // cells)
+        for group in spans(len(resamples), max(step, min(16, 16 * _BLOCK_CELLS // cells))):
+            some = replace(fits, slopes=fits.slopes[group], level=fits.level[group])
+            responses = {method: shaped(method, some.respond(X, method)) for method in methods}
+            for part in spans(len(some.level), step):
+                own = resamples[group][part]
+                measure = partial(self._measure, {m: r[part] for m, r in responses.items()}, own)
+                yield or_refit(measure, self.missing, len(own))
 
     def _measure(
         self, responses: Arrays, resamples: Resamples, refit: Refit | None = None
@@ -162,12 +170,14 @@ def tally(model: Model, measure: Excess, plan: Plan, label: str = "resamples") -
     sums = Tally(totals, np.zeros(plan.design.n_rows, dtype=np.intp), np.empty(B), kept)
 
     def add(chunk: slice, arrays: Arrays) -> None:
-        seen = np.isnan(arrays["out_of_bag"])
-        losses = np.where(seen, 0, arrays["out_of_bag"])
-        for one in losses:  # in order, so that the rounding does not depend on the chunks
-            sums.totals += one
-        sums.times_out += len(seen) - seen[:, 0].sum(axis=0)
-        sums.resample_totals[chunk] = np.sum(losses[:, 0] * measure.judge.target.weights, axis=1)
+        for part in spans(chunk.stop - chunk.start, max(1, _BLOCK_CELLS // totals.size)):
+            seen = np.isnan(arrays["out_of_bag"][part])
+            losses = np.where(seen, 0, arrays["out_of_bag"][part])
+            for one in losses:  # in order, so that the rounding does not depend on the chunks
+                sums.totals += one
+            sums.times_out += len(seen) - seen[:, 0].sum(axis=0)
+            weighted = losses[:, 0] * measure.judge.target.weights
+            sums.resample_totals[chunk][part] = weighted.sum(axis=1)
         for name, values in kept.items():
             values[chunk] = arrays[name]
 
