@@ -22,7 +22,7 @@ def separation_notes(judge: Judge) -> Iterator[str]:
         np.flatnonzero(judge.target.weights),
     )
     probabilities = predictor.full("predict_proba")[rows]
-    if features.fits_densely and features.separates(rows, judge.target.y[rows], probabilities):
+    if features.is_checkable and features.separates(rows, judge.target.y[rows], probabilities):
         yield (
             "The classes are separated, so an unpenalised logistic model has no finite "
             "coefficients, and its predictions and their error depend on where the solver stopped. "

@@ -6,15 +6,18 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy import sparse
+from scipy import linalg, sparse
 from sklearn import linear_model
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
 from ..._typing import Array, BoolArray, Estimator, IntArray
 from .separation import is_separated
 
-_MAX_DENSE_CELLS = 2**25
+_MAX_WORK = 2**38  # rows x columns x the lesser of the two, for a decomposition
+_SMALL_CELLS = 2**20
+_MAX_SPARSE_COLUMNS = 2000
 _NEGLIGIBLE = 1e-7  # of a singular value, against the largest, once columns have unit length
+_NULL = 1e-11  # of an eigenvalue of a Gram matrix whose diagonal is about 1
 
 
 def is_unpenalised(model: Estimator) -> bool:
@@ -31,18 +34,25 @@ def is_unpenalised(model: Estimator) -> bool:
 class Features:
     """The matrix that the final model is fitted to, and what subsets of its rows can estimate."""
 
+    @staticmethod
+    def of(matrix: Any, has_intercept: bool) -> Features:
+        stays_sparse = sparse.issparse(matrix) and np.prod(matrix.shape, dtype=float) > _SMALL_CELLS
+        return (_SparseFeatures if stays_sparse else Features)(matrix, has_intercept)
+
     def __init__(self, matrix: Any, has_intercept: bool) -> None:
         self.matrix = sparse.csr_array(matrix) if sparse.issparse(matrix) else matrix
         self.has_intercept = has_intercept
         self.varies = ~self._constant(np.arange(self.matrix.shape[0]))
 
     @property
-    def fits_densely(self) -> bool:
-        return np.prod(self.matrix.shape, dtype=float) <= _MAX_DENSE_CELLS
+    def is_checkable(self) -> bool:
+        """Whether its rank can be found at a bearable cost."""
+        n, p = self.matrix.shape
+        return n * p * min(n, p) <= _MAX_WORK
 
     def lost(self, rows: IntArray, unpenalised: bool) -> tuple[BoolArray, bool]:
         """The coefficients that these rows leave undetermined, and whether the intercept is."""
-        if unpenalised and self.fits_densely:
+        if unpenalised and self.is_checkable:
             return self._touched(self._null_directions(rows), rows)
         lost, value = self._constant(rows) & self.varies, self._dense(rows[:1])[0]
         if not self.has_intercept:
@@ -60,10 +70,12 @@ class Features:
 
     def separates(self, rows: IntArray, labels: IntArray, probabilities: Array) -> bool:
         """Whether a logistic likelihood has no maximum. ``probabilities`` are those of a fit."""
+        return is_separated(self._spanning(rows), labels, probabilities)
+
+    def _spanning(self, rows: IntArray) -> Any:
+        """These rows of independent columns, of about unit size, that span the model."""
         basis = self._basis[0][rows] * np.sqrt(self.matrix.shape[0])
-        if self.has_intercept:
-            basis = np.column_stack([basis, np.ones(len(rows))])
-        return is_separated(basis, labels, probabilities)
+        return np.column_stack([basis, np.ones(len(rows))]) if self.has_intercept else basis
 
     def _constant(self, rows: IntArray) -> BoolArray:
         if sparse.issparse(self.matrix):
@@ -82,12 +94,15 @@ class Features:
     @cached_property
     def _basis(self) -> tuple[Array, Array, Array, Array]:
         """The SVD, less its negligible part, of the centred columns scaled to unit length."""
-        values = self._dense(slice(None))
+        values = np.array(self._dense(slice(None)), order="F")
         if self.has_intercept:
-            values = (values - values.mean(axis=0)) * self.varies
-        lengths = np.linalg.norm(values, axis=0)
+            values -= values.mean(axis=0)
+            values *= self.varies
+        lengths = np.sqrt(np.einsum("ij,ij->j", values, values))
         lengths[lengths == 0] = 1
-        left, singular, right = np.linalg.svd(values / lengths, full_matrices=False)
+        values /= lengths
+        left, singular, right = linalg.svd(values, full_matrices=False, overwrite_a=True)
+        del values
         floor = max(_NEGLIGIBLE, 100 * np.finfo(np.result_type(self.matrix.dtype, "f4")).eps)
         used = singular > floor * singular[0]
         return left[:, used], right[used], singular[used], lengths
@@ -100,12 +115,7 @@ class Features:
         if self.has_intercept:
             sums = chosen.sum(axis=0)
             gram -= np.outer(sums, sums) / len(rows)
-        try:
-            np.linalg.cholesky(gram - 1e-11 * np.eye(len(gram)))
-        except np.linalg.LinAlgError:
-            sizes, directions = np.linalg.eigh(gram)
-            return (directions[:, sizes < 1e-11].T / singular) @ right
-        return right[:0]
+        return (_null_space(gram) / singular) @ right
 
     def _touched(self, directions: Array, rows: IntArray) -> tuple[BoolArray, bool]:
         if not len(directions):
@@ -118,3 +128,62 @@ class Features:
         row = self._dense(rows[:1])[0] / self._basis[3] * lost
         shifts, sizes = directions @ row, np.abs(directions) @ np.abs(row)
         return lost, bool(np.any(np.abs(shifts) > 1e-6 * sizes.max()))
+
+
+class _SparseFeatures(Features):
+    """Works from Gram matrices, which keep fewer digits but need no dense copy."""
+
+    @property
+    def is_checkable(self) -> bool:
+        return self.matrix.shape[1] <= _MAX_SPARSE_COLUMNS
+
+    @cached_property
+    def _lengths(self) -> Array:
+        """Before centring, since that is what the rounding of a Gram matrix goes by."""
+        values = self.matrix.astype(float)
+        lengths = np.sqrt(np.ravel(values.multiply(values).sum(axis=0)))
+        return np.where(lengths == 0, 1, lengths)
+
+    def _gram(self, rows: IntArray) -> Array:
+        chosen = self.matrix[rows].astype(float)
+        gram = (chosen.T @ chosen).toarray()
+        if self.has_intercept:
+            sums = np.ravel(chosen.sum(axis=0))
+            gram -= np.outer(sums, sums) / len(rows)
+        return gram / self._lengths / self._lengths[:, None]
+
+    @cached_property
+    def _basis(self) -> tuple[Any, Array, Array, Array]:
+        sizes, directions = np.linalg.eigh(self._gram(np.arange(self.matrix.shape[0])))
+        used = sizes > 10 * _NULL  # so that no resample falls below _NULL by chance
+        return None, directions[:, used].T, np.sqrt(sizes[used]), self._lengths
+
+    @cached_property
+    def _unnoticed(self) -> Array:
+        """Projects on the directions that the full data do not notice either."""
+        right = self._basis[1]
+        return np.eye(right.shape[1]) - right.T @ right
+
+    def _null_directions(self, rows: IntArray) -> Array:
+        return _null_space(self._gram(rows) + self._unnoticed)
+
+    @cached_property
+    def _independent(self) -> Any:
+        n = self.matrix.shape[0]
+        chosen = linalg.qr(self._basis[1], mode="r", pivoting=True)[1][: self.rank]
+        scaled = self.matrix[:, chosen].multiply(np.sqrt(n) / self._lengths[chosen])
+        ones = [sparse.csr_array(np.ones((n, 1)))] * self.has_intercept
+        return sparse.csr_array(sparse.hstack([scaled, *ones]))
+
+    def _spanning(self, rows: IntArray) -> Any:
+        return self._independent[rows]
+
+
+def _null_space(gram: Array) -> Array:
+    """A direction to a row. As a rule there is none, which a Cholesky factor soon shows."""
+    try:
+        np.linalg.cholesky(gram - _NULL * np.eye(len(gram)))
+    except np.linalg.LinAlgError:
+        sizes, directions = np.linalg.eigh(gram)
+        return directions[:, sizes < _NULL].T
+    return gram[:0]

@@ -44,9 +44,15 @@ class LinearGuard:
     def notes(self, is_well_posed: bool) -> list[str]:
         """What is doubtful about the full fit, unless a batched solver has vouched for it."""
         final = unwrap(self._fitted)[1]
-        if is_well_posed or not is_unpenalised(final) or not self._features.fits_densely:
+        if is_well_posed or not is_unpenalised(final):
             return []
         features, notes = self._features, []
+        if not features.is_checkable:
+            return [
+                f"{features.matrix.shape[1]:,} columns are too many to check for collinearity or "
+                "separated classes, in the data or in a resample. With either, the standard errors "
+                f"of an unpenalised {name_of(final)} mean nothing. Add a penalty."
+            ]
         collinear = np.array(self._schema.names)[self._schema.kept][features.collinear]
         # PolynomialFeatures names its column of ones "1", and the intercept stands in for it.
         if names := listing(
@@ -76,7 +82,7 @@ class LinearGuard:
             if _is_evidently_estimable(final, unpenalised):
                 return lost, placement.origin_moved
             features, rows = features_of(refit.model, refit.X), np.arange(len(refit.rows))
-            by_rank = unpenalised and features.fits_densely and not self._features.collinear.any()
+            by_rank = unpenalised and features.is_checkable and not self._features.collinear.any()
             unknown = features.collinear if by_rank else ~features.varies
             lost[placement.present] = unknown[placement.sources[placement.present]]
             if not by_rank:
@@ -87,7 +93,7 @@ class LinearGuard:
             lost, intercept_lost = features.lost(self._used(rows), unpenalised)
             if not lost.any() and getattr(final, "rank_", 0) < self._solver_rank:
                 lost, intercept_lost = ~lost, True
-        if unpenalised and features.fits_densely and _separated(refit, features, rows):
+        if unpenalised and features.is_checkable and _separated(refit, features, rows):
             warnings.warn(_SEPARATED, ResamplingWarning, stacklevel=1)
         is_centred = bool(steps) and isinstance(steps[-1], StandardScaler) and steps[-1].with_mean
         return lost, not is_centred and (intercept_lost or placement.origin_moved)
@@ -129,7 +135,7 @@ def features_of(model: Estimator, X: Any) -> Features:
     for step in steps:
         X = step.transform(X)
     is_ready = sparse.issparse(X) or (isinstance(X, np.ndarray) and X.dtype.kind == "f")
-    return Features(X if is_ready else containers.as_floats(X), has_intercept)
+    return Features.of(X if is_ready else containers.as_floats(X), has_intercept)
 
 
 def _separated(refit: Refit, features: Features, rows: IntArray) -> bool:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
@@ -10,8 +12,11 @@ from scipy.special import softmax
 from ..._typing import Array, IntArray
 
 
-def is_separated(basis: Array, labels: IntArray, probabilities: Array) -> bool:
-    """``basis`` has columns of about unit size. A fit's probabilities settle most cases cheaply."""
+def is_separated(basis: Any, labels: IntArray, probabilities: Array) -> bool:
+    """``basis``, dense or sparse, has columns of about unit size.
+
+    A fit's probabilities settle most cases cheaply.
+    """
     if np.array_equal(probabilities.argmax(axis=1), labels):
         return True
     if _is_near_a_maximum(basis, labels, probabilities):
@@ -19,7 +24,7 @@ def is_separated(basis: Array, labels: IntArray, probabilities: Array) -> bool:
     return _has_separating_direction(basis, labels, probabilities.shape[1])
 
 
-def _is_near_a_maximum(basis: Array, labels: IntArray, probabilities: Array) -> bool:
+def _is_near_a_maximum(basis: Any, labels: IntArray, probabilities: Array) -> bool:
     """Under separation Newton's steps never shrink, until the curvature is lost in rounding."""
     scores = np.log(np.maximum(probabilities, 1e-300))
     others = range(probabilities.shape[1] - 1)  # the first class's score is held fixed
@@ -27,10 +32,10 @@ def _is_near_a_maximum(basis: Array, labels: IntArray, probabilities: Array) -> 
         p = softmax(scores, axis=1)[:, 1:]
         gradient = ((labels[:, None] == np.add(others, 1)) - p).T @ basis
         hessian = np.block(
-            [[(basis.T * (p[:, a] * ((a == b) - p[:, b]))) @ basis for b in others] for a in others]
+            [[_gram(basis, p[:, a] * ((a == b) - p[:, b])) for b in others] for a in others]
         )
         curvatures, axes = np.linalg.eigh(hessian)
-        if curvatures[0] < 1e-10 * len(basis):
+        if curvatures[0] < 1e-10 * len(labels):
             return False
         step = basis @ (axes @ (gradient.ravel() @ axes / curvatures)).reshape(len(others), -1).T
         if np.abs(step).max() < 0.25:
@@ -39,7 +44,12 @@ def _is_near_a_maximum(basis: Array, labels: IntArray, probabilities: Array) -> 
     return False
 
 
-def _has_separating_direction(basis: Array, labels: IntArray, n_classes: int) -> bool:
+def _gram(basis: Any, weights: Array) -> Array:
+    product = basis.T @ (basis * weights[:, None])
+    return product.toarray() if sparse.issparse(product) else product
+
+
+def _has_separating_direction(basis: Any, labels: IntArray, n_classes: int) -> bool:
     """Look for coefficients that rank no row's own class below another, and some row's above."""
     rows, rivals = np.nonzero(labels[:, None] != np.arange(n_classes))
     contrasts = np.eye(n_classes)[labels[rows]] - np.eye(n_classes)[rivals]

@@ -109,9 +109,13 @@ class Statistic:
                 "A row that is out of an ensemble's bag may have a copy in it, so every refit's "
                 "out-of-bag values are too good. Use BootstrapExcessError for the error."
             )
-        if self.guard is not None and not isinstance(self.reader, readers.Predictions):
-            notes += self.guard.notes(model.is_well_posed)
-        return notes
+        return notes + self.guard_notes(model)
+
+    def guard_notes(self, model: Model) -> list[str]:
+        """Why the data may not determine a linear model's coefficients."""
+        if self.guard is None or isinstance(self.reader, readers.Predictions):
+            return []
+        return self.guard.notes(model.is_well_posed)
 
     @property
     def _reads_out_of_bag(self) -> bool:
