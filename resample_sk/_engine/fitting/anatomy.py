@@ -155,7 +155,7 @@ def tuned(fitted: Estimator) -> dict[str, Any]:
         return {k: v for _, step in active_steps(fitted) for k, v in tuned(step).items()}
     attributes = getattr(fitted, "__dict__", {})
     chooses = "cv" in attributes or is_search(fitted)
-    names = ("best_params_", "alpha_", "C_", "l1_ratio_") if chooses else ()
+    names = ("best_params_", "alpha_", "C_", "l1_ratio_", "best_threshold_") if chooses else ()
     choices = {f"{name_of(fitted)}.{n}": attributes[n] for n in names if n in attributes}
     inner = _stood_in_for(fitted)
     return choices if inner is None else {**choices, **tuned(inner)}

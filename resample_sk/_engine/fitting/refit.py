@@ -47,7 +47,11 @@ class Refitter:
     def __init__(
         self, estimator: Estimator, data: Data, seed: int, tight_as: Estimator | None = None
     ) -> None:
-        """``tight_as``, the full fit, asks for solvers to be run to many more digits."""
+        """``tight_as``, the full fit, asks for fits whose small differences can be trusted.
+
+        Solvers are then run to many more digits, and each row stays in its inner fold.
+        """
+        self._keeps_folds = tight_as is not None
         self.template, self.data, self.seed = clone(estimator), data, seed
         self.pairwise = get_tags(estimator).input_tags.pairwise
         self.classes: Array | None = None
@@ -153,6 +157,9 @@ class Refitter:
             elif inner_cv.leaves_one_out(member) and clusters is None and prefix is not None:
                 if has_copies:
                     weights[prefix] = inner_cv.copies_as_weights(rows)
+            elif self._keeps_folds:
+                inner_cv.keep_together(member, np.arange(self.data.n_rows), self.data.y, clusters)
+                inner_cv.keep_together(member, rows, y, clusters)
             elif has_copies or clusters is not None:
                 inner_cv.keep_together(member, rows, y, clusters)
         return weights

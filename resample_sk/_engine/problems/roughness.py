@@ -9,9 +9,11 @@ from ..._typing import Array
 from ...schemes._deletion import DeletionPlan
 from ...schemes._plan import Stream, generator, listed
 from ...schemes._resamples import Resamples
+from ..fitting import inner_cv
 from ..loop import Options, collect
 from ..messages import listing
 from ..task import Task
+from .model_problem import ModelProblem
 from .problem import Problem
 
 _MAX_DISTINCT = 12
@@ -26,6 +28,12 @@ def rough_notes(
     if np.all(deletions.counts**2 >= deletions.sizes[deletions.strata]):
         return []  # deleting this many at a time is consistent for a median too
     reason = problem.why_rough() or _probe(problem, task, plan, estimate, replicates)
+    if not reason and isinstance(problem, ModelProblem):
+        return [
+            "The jackknife multiplies each change by n - 1, so its standard error and bias can be "
+            f"far off: leaving out a row moves others across {split}, or use BootstrapSE."
+            for split in dict.fromkeys(inner_cv.leaks(problem.model.estimator, plan.design.n_rows))
+        ]
     if not reason:
         return []
     return [
