@@ -9,6 +9,7 @@ from sklearn.utils.validation import check_is_fitted
 from .._engine.fitting import kept
 from .._engine.inputs.data import Data
 from .._engine.loop import Options
+from .._engine.problems.convergence import stopping_notes
 from .._pickling import public
 from .._results.base import ConfidenceInterval
 from .._results.bootstrap import BootstrapResult
@@ -129,6 +130,7 @@ class BootstrapSE(StatisticWrapper):
             task.measure.missing["models"] = None
         self.result_, extras = BootstrapResult._run(problem, scheme, plan, task)
         self.engine_, self._models = task.engine, kept.models_in(extras, self.estimator_)
+        self.result_._notes.extend(stopping_notes(problem, self.result_._se))
         if "selected" in extras:
             self.selection_frequency_, column = selection_of(
                 extras, problem, self.result_._replicates
