@@ -74,9 +74,13 @@ class _Finder(pickle.Pickler):
 
 
 def named_like(function: FunctionType) -> Any:
-    """What pickle would find under this function's name."""
-    found: Any = sys.modules.get(function.__module__)
-    for part in function.__qualname__.split("."):
+    return named(function.__module__, function.__qualname__)
+
+
+def named(module_name: str | None, name: str) -> Any:
+    """What pickle would find under this name."""
+    found: Any = sys.modules.get(module_name or "")
+    for part in name.split("."):
         found = getattr(found, part, None)
     return found
 

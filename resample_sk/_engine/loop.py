@@ -48,7 +48,7 @@ def run(
                     f"More than half of the {total:,} {label} failed, so the rest would mislead. "
                     f"The first error was {trouble.first_error.strip().rstrip('.')}. Pass "
                     f"on_failure='raise' to see where it arises.{_other_cure(plan)}"
-                )
+                ) from trouble.mishap
             consume(chunk, batch.arrays)
             bar.update(chunk.stop - chunk.start)
     if store and store.problem:

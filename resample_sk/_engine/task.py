@@ -26,7 +26,8 @@ _NUMBERS = re.compile(r"[\d.]+(e[+-]?\d+)?")
 def is_mishap(error: BaseException) -> bool:
     """Whether the machine or a worker failed, so that another try might succeed."""
     is_from_dask = type(error).__module__.partition(".")[0] == "distributed"
-    return is_from_dask or isinstance(error, MemoryError | BrokenExecutor)
+    errors = (error, error.__cause__)
+    return is_from_dask or any(isinstance(one, MemoryError | BrokenExecutor) for one in errors)
 
 
 @dataclass
@@ -37,6 +38,11 @@ class Trouble:
     first_error: str = ""
     warned: dict[tuple[type[Warning], str], tuple[str, int]] = field(default_factory=dict)
     had_mishap: bool = False
+
+    @property
+    def mishap(self) -> BrokenExecutor | None:
+        """The cause to give an error that these failures lead to."""
+        return BrokenExecutor("Memory ran out, or a worker died.") if self.had_mishap else None
 
     def fail(self, error: BaseException) -> None:
         self.add(Trouble(1, f"{type(error).__name__}: {error}", had_mishap=is_mishap(error)))

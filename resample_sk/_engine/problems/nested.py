@@ -18,7 +18,7 @@ from ..._typing import Array, IntArray
 from ...schemes._paired import draw_with_replacement
 from ...schemes._plan import Blocks, BootstrapPlan, Plan, Stream, generator
 from ...schemes._resamples import Resamples
-from ..task import Batch, Task
+from ..task import Batch, Task, Trouble
 
 _INNER_CELLS = 2**23
 
@@ -48,12 +48,14 @@ class NestedTask:
         return self.task.key(), self.inner.resamples(0, min(n, 8)), n, self.reduce
 
     def __call__(self, resamples: Resamples, strict: bool) -> Batch:
-        inner = [
-            self.task(resamples.within(self._places(j)), False).arrays["values"].ravel()
+        batches = [
+            self.task(resamples.within(self._places(j)), False)
             for j in range(self.inner.n_resamples)
         ]
+        inner = np.array([batch.arrays["values"].ravel() for batch in batches])
+        trouble = Trouble(had_mishap=any(batch.trouble.had_mishap for batch in batches))
         with np.errstate(all="ignore"):
-            return Batch({"values": self.reduce(np.array(inner)).reshape(len(resamples), -1)})
+            return Batch({"values": self.reduce(inner).reshape(len(resamples), -1)}, trouble)
 
     def _places(self, j: int) -> IntArray:
         one = self.inner.resamples(j, j + 1)

@@ -11,6 +11,8 @@ from importlib.machinery import all_suffixes
 from pathlib import Path
 from typing import Any
 
+from ..._pickling import named
+
 OURS = __name__.partition(".")[0]
 
 # Large, and never released twice under one version, so their files need not be read.
@@ -33,10 +35,7 @@ def library_of(module_name: str | None) -> str | None:
 
 def is_importable(value: Any, module_name: str | None, name: str) -> bool:
     """Whether this is what a library itself offers under the name."""
-    found: Any = sys.modules.get(module_name or "")
-    for part in name.split("."):
-        found = getattr(found, part, None)
-    return found is value and library_of(module_name) is not None
+    return named(module_name, name) is value and library_of(module_name) is not None
 
 
 def environment() -> list[Any]:
