@@ -53,7 +53,7 @@ def test_lack_of_memory_does_not_decide_a_search():
 
 
 def test_nor_does_lack_of_memory_in_its_resamples():
-    with pytest.raises(ValueError, match="More than half.*MemoryError"):
+    with pytest.raises(ValueError, match=r"More than half.*MemoryError"):
         search(GreedyInResamples()).fit(X, y)
 
 
