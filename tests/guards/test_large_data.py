@@ -86,3 +86,15 @@ def test_gram_matrices_find_what_a_dense_decomposition_does(seed, has_intercept,
         assert ours.lost(rows, True)[1] == dense.lost(rows, True)[1]
     even = np.full((30, 2), 0.5)
     assert ours.separates(rows, labels, even) == dense.separates(rows, labels, even)
+
+
+@given(st.integers(0, 10_000), st.integers(1, 6), st.sampled_from([bool, np.int8, float]))
+def test_constant_sparse_columns_are_those_of_the_dense_matrix(seed, n_chosen, dtype):
+    """The matrix has stored zeros, and unsorted and repeated entries that may cancel."""
+    rng = np.random.default_rng(seed)
+    values = rng.integers(-1, 2, size=48).astype(dtype)
+    X = sparse.csr_matrix((values, rng.integers(5, size=48), np.arange(0, 49, 8)), (6, 5))
+    dense, rows, before = X.toarray(), rng.integers(6, size=n_chosen), X.data.copy()
+    lost, _ = Features.of(X, has_intercept=True).lost(rows, unpenalised=False)
+    assert_array_equal(lost, (dense[rows] == dense[rows[0]]).all(0) & (dense != dense[0]).any(0))
+    assert_array_equal(X.data, before)

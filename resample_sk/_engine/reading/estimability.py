@@ -79,8 +79,7 @@ class Features:
 
     def _constant(self, rows: IntArray) -> BoolArray:
         if sparse.issparse(self.matrix):
-            chosen = self.matrix[np.unique(rows)]
-            return (chosen.max(axis=0) - chosen.min(axis=0)).toarray().ravel() == 0
+            return _constant_columns(self.matrix[np.flatnonzero(np.bincount(rows))])
         first = self.matrix[rows[0]]
         constant = np.all(self.matrix[rows[:: len(rows) // 32 + 1]] == first, axis=0)
         if constant.any():
@@ -177,6 +176,18 @@ class _SparseFeatures(Features):
 
     def _spanning(self, rows: IntArray) -> Any:
         return self._independent[rows]
+
+
+def _constant_columns(chosen: Any) -> BoolArray:
+    """Of a CSR matrix, which this tidies in place. Only an empty or a full column can be one."""
+    chosen.sum_duplicates()
+    chosen.eliminate_zeros()
+    counts = np.bincount(chosen.indices, minlength=chosen.shape[1])
+    constant, full = counts == 0, np.flatnonzero(counts == chosen.shape[0])
+    if len(full):
+        values = chosen[:, full].toarray()
+        constant[full] = np.all(values == values[0], axis=0)
+    return constant
 
 
 def _null_space(gram: Array) -> Array:
