@@ -16,15 +16,15 @@ from sklearn.utils.metadata_routing import MetadataRouter, MethodMapping
 from sklearn.utils.metaestimators import available_if
 from sklearn.utils.validation import check_is_fitted
 
-from .._engine.capture import Caught, captured
-from .._engine.fitting import weighting
-from .._engine.fitting.anatomy import cross_fits, is_estimator, unwrap
-from .._engine.fitting.model import Model
-from .._engine.fitting.prefit import check_estimator
-from .._engine.inputs.data import Data
-from .._engine.loop import Options
-from .._engine.task import Note, announce
-from .._pickling import portable, stamped, unstamped
+from .._data.data import Data
+from .._fit.fitter import Model
+from .._fit.known.composites import cross_fits, is_estimator, unwrap
+from .._fit.refit import weighting
+from .._fit.refit.prefit import check_estimator
+from .._format import portable, stamped, unstamped
+from .._run.capture import Caught, captured
+from .._run.loop import Options
+from .._run.task import Note, announce
 from .._typing import Estimator
 from .._validation import check_choice
 

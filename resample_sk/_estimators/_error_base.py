@@ -7,17 +7,17 @@ from typing import Any
 from sklearn.utils import Tags, get_tags
 from sklearn.utils.validation import check_is_fitted
 
-from .._engine.error.interval import error_limits
-from .._engine.error.losses import check_loss
-from .._engine.error.nested import nested_error
-from .._engine.error.report import Report
-from .._engine.error.scoring import named_scorers, portable_scoring
-from .._engine.fitting.anatomy import name_of
-from .._engine.fitting.model import Model
-from .._engine.task import announce
+from .._fit.fitter import Model
+from .._fit.known.composites import name_of
+from .._methods.error.interval import error_limits
+from .._methods.error.nested import nested_error
+from .._methods.error.report import Report
 from .._results.base import ConfidenceInterval
 from .._results.error import class_errors, corrected_scores, error_table
 from .._results.table import Summary
+from .._run.task import announce
+from .._study.error.losses import check_loss
+from .._study.error.scoring import named_scorers, portable_scoring
 from .._validation import check_choice, check_count, check_level
 from ._base import Wrapper
 

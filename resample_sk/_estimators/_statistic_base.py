@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
-from .._engine.fitting import weighting
-from .._engine.inputs.data import Data
-from .._engine.loop import Options
-from .._engine.problems.model_problem import ModelProblem
-from .._engine.reading.readers import Coefficients
-from .._engine.reading.statistic import check_statistic
+from .._data.data import Data
+from .._fit.refit import weighting
+from .._run.loop import Options
+from .._study.model import ModelProblem
+from .._study.statistics.choose import check_statistic
+from .._study.statistics.readers import Coefficients
 from ._base import Wrapper
 
 _STANDARD_ERRORS = {"coef_se_": "coef_", "intercept_se_": "intercept_"}

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from .._engine.error.bootstrap import METHODS, BootstrapError, checked_choices
-from .._engine.error.calibration import calibration_curve, checked_grid
-from .._engine.error.influence import Influences
-from .._engine.inputs.data import Data
-from .._engine.loop import Options
-from .._engine.task import announce
-from .._pickling import public
+from .._data.data import Data
+from .._format import public
+from .._methods.error.bootstrap import METHODS, BootstrapError, checked_choices
+from .._methods.error.calibration import calibration_curve, checked_grid
+from .._methods.error.influence import Influences
 from .._results.error import CalibrationCurve
+from .._run.loop import Options
+from .._run.task import announce
 from .._typing import Estimator
 from .._validation import check_count
 from ._error_base import ErrorWrapper

@@ -6,15 +6,15 @@ from typing import Any
 
 from sklearn.utils.validation import check_is_fitted
 
-from .._engine.fitting import kept
-from .._engine.inputs.data import Data
-from .._engine.loop import Options
-from .._engine.problems.convergence import stopping_notes
-from .._pickling import public
+from .._checks.convergence import stopping_notes
+from .._data.data import Data
+from .._fit.refit import kept
+from .._format import public
+from .._methods.selection import selection_of
 from .._results.base import ConfidenceInterval
 from .._results.bootstrap import BootstrapResult
 from .._results.predictions import Predictor
-from .._results.selection import selection_of
+from .._run.loop import Options
 from .._typing import Array, Estimator
 from .._validation import check_choice, check_count
 from ..schemes._names import bootstrap_scheme

@@ -7,15 +7,15 @@ from typing import Any
 from sklearn.base import clone
 from sklearn.model_selection import ParameterGrid
 
-from .._engine.error.bootstrap import BootstrapError, checked_choices
-from .._engine.error.search import Search
-from .._engine.fitting.model import Model
-from .._engine.fitting.prefit import check_estimator
-from .._engine.inputs.data import Data
-from .._engine.loop import Options
-from .._pickling import public
+from .._data.data import Data
+from .._fit.fitter import Model
+from .._fit.refit.prefit import check_estimator
+from .._format import public
+from .._methods.error.bootstrap import BootstrapError, checked_choices
+from .._methods.error.search import Search
 from .._results.error import corrected_scores
 from .._results.error_search import search_results, search_table
+from .._run.loop import Options
 from .._typing import Estimator
 from .._validation import check_count
 from ._error_base import JudgingWrapper, size_of

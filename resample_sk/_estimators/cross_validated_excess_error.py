@@ -6,11 +6,11 @@ from typing import Any
 
 from sklearn.model_selection import TimeSeriesSplit
 
-from .._engine.error.cross_validation import cross_validated_error
-from .._engine.error.folds import check_cv
-from .._engine.inputs.data import Data
-from .._engine.loop import Options
-from .._pickling import public
+from .._data.data import Data
+from .._format import public
+from .._methods.error.cross_validation import cross_validated_error
+from .._run.loop import Options
+from .._study.error.folds import check_cv
 from .._typing import Estimator
 from ._error_base import ErrorWrapper
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import Any
 
-from .._engine.inputs.data import Data
-from .._engine.loop import Options
-from .._pickling import public
+from .._data.data import Data
+from .._format import public
 from .._results.jackknife import JackknifeResult
+from .._run.loop import Options
 from .._typing import Estimator
 from ..schemes._names import jackknife_scheme
 from ._statistic_base import StatisticWrapper, of_result

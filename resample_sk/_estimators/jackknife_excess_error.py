@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import Any
 
-from .._engine.error.jackknife import jackknife_error
-from .._engine.inputs.data import Data
-from .._engine.loop import Options
-from .._pickling import public
+from .._data.data import Data
+from .._format import public
+from .._methods.error.jackknife import jackknife_error
+from .._run.loop import Options
 from .._typing import Estimator
 from ._error_base import ErrorWrapper
 

@@ -7,13 +7,13 @@ from typing import Any
 
 from sklearn.utils.validation import check_is_fitted
 
-from .._engine.error.fixed import ScoreProblem
-from .._engine.error.scoring import named_scorers
-from .._engine.fitting.anatomy import is_estimator, name_of
-from .._engine.fitting.model import Model
-from .._engine.inputs.data import Data
-from .._engine.loop import Options
+from .._data.data import Data
+from .._fit.fitter import Model
+from .._fit.known.composites import is_estimator, name_of
 from .._results.bootstrap import BootstrapResult
+from .._run.loop import Options
+from .._study.error.fixed import ScoreProblem
+from .._study.error.scoring import named_scorers
 from .._typing import Estimator
 from .._validation import check_count
 from ..schemes import Parametric, Pooled, RandomizedLabels, Residual, Smoothed, Wild

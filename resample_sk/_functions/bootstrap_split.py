@@ -9,13 +9,13 @@ import numpy as np
 from sklearn.model_selection import BaseCrossValidator
 from sklearn.utils.multiclass import type_of_target
 
-from .._engine.inputs import rows as containers
-from .._engine.inputs.layout import layout_of
-from .._engine.loop import Options
-from .._pickling import public
+from .._data import rows as containers
+from .._data.design import Design
+from .._data.layout import layout_of
+from .._format import public
+from .._run.loop import Options
 from .._typing import IntArray
 from .._validation import check_choice, check_count
-from ..schemes._design import Design
 from ..schemes._paired import draw_with_replacement
 from ..schemes._plan import Stream, generator
 

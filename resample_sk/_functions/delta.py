@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from .._engine.inputs import rows
-from .._engine.reading.values import Reference, function_name
+from .._data import rows
 from .._inference.differences import along, principal_parts
 from .._results.linear import InfluenceResult
+from .._study.values import Reference, function_name
 from .._typing import Array
 
 

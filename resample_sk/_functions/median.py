@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._engine.inputs import rows
+from .._data import rows
 from .._inference import median
 from .._typing import Array
 from .._validation import check_level

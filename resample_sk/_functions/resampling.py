@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from .._engine.loop import Options
-from .._engine.problems.plain import PlainProblem
 from .._results.bootstrap import BootstrapResult
 from .._results.jackknife import JackknifeResult
 from .._results.linear import LINEARISATIONS, InfluenceResult
+from .._run.loop import Options
+from .._study.plain.study import PlainProblem
 from .._validation import check_choice, check_count
 from ..schemes._names import bootstrap_scheme, jackknife_scheme
 

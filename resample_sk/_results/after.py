@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from .._engine.messages import listing
-from .._engine.task import announce
+from .._checks import remarks
+from .._format import public
 from .._inference import columns, internal_error, jackknife
-from .._pickling import public
+from .._messages import listing
+from .._methods.after_bootstrap.question import Question
+from .._run.task import announce
 from .._typing import Array
 from .._validation import check_storage
-from . import remarks
 from .base import Saved
-from .question import Question
 from .table import Summary
 
 

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from .._engine.loop import Options
-from .._engine.problems.problem import Problem, problem_from
-from .._engine.task import announce
+from .._format import portable, stamped, unstamped
 from .._inference import columns, intervals
-from .._pickling import portable, stamped, unstamped
+from .._run.loop import Options
+from .._run.task import announce
+from .._study.study import Problem, problem_from
 from .._typing import Array
 from .._validation import check_choice, check_level, check_storage
 

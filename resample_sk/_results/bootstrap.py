@@ -7,25 +7,25 @@ from typing import Any
 
 import numpy as np
 
-from .._engine.loop import collect
-from .._engine.problems.problem import Problem
-from .._engine.task import Arrays, Task, announce
+from .._checks import advice, remarks, shifts
+from .._format import public
 from .._inference import intervals, spread
-from .._pickling import public
+from .._methods.after_bootstrap.delta import better_bias, delta_after
+from .._methods.after_bootstrap.jackknife import jackknife_after
+from .._methods.after_bootstrap.question import Question
+from .._methods.after_bootstrap.unit_weights import check_ordinary
+from .._methods.intervals.limits import TITLES, Limits
+from .._methods.run import Run, fingerprint
+from .._run.loop import collect
+from .._run.task import Arrays, Task, announce
+from .._study.study import Problem
 from .._typing import Array
 from .._validation import check_choice
 from ..schemes._base import Scheme
 from ..schemes._plan import BootstrapPlan
-from . import advice, remarks, shifts
 from .after import AfterBootstrapResult
 from .base import ALTERNATIVES, ConfidenceInterval, ResampledResult, levels_of
-from .delta_after import better_bias, delta_after
-from .jackknife_after import jackknife_after
-from .limits import TITLES, Limits
-from .question import Question
-from .run import Run, fingerprint
 from .table import Summary
-from .unit_weights import check_ordinary
 
 
 @public("resample_sk")

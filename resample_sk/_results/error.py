@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._engine.error.report import Report
-from .._pickling import public
+from .._format import public
+from .._methods.error.report import Report
 from .._typing import Array
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.stats import rankdata
 
-from .._engine.error.search import Search
+from .._methods.error.search import Search
 from .._typing import Array
 
 

@@ -8,18 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from .._engine.loop import collect
-from .._engine.problems.problem import Problem, evaluate_whole
-from .._engine.problems.roughness import rough_notes
-from .._engine.task import announce
+from .._checks import remarks, shifts
+from .._checks.roughness import rough_notes
+from .._format import public
 from .._inference import jackknife
-from .._pickling import public
+from .._run.loop import collect
+from .._run.task import announce
+from .._study.study import Problem, evaluate_whole
 from .._typing import Array, IntArray
 from .._validation import check_enumeration
 from ..schemes._deletion import DeletionScheme
 from ..schemes._plan import listed
 from ..schemes._resamples import Resamples
-from . import remarks, shifts
 from .base import ResampledResult
 from .linear import LinearResult
 

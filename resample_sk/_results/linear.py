@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from .._engine.problems.derivatives import infinitesimal, positive
-from .._engine.problems.problem import Problem
+from .._checks import remarks
+from .._format import public
 from .._inference import intervals, jackknife
-from .._pickling import public
+from .._methods.derivatives import infinitesimal, positive
+from .._study.study import Problem
 from .._typing import Array, IntArray
 from .._validation import check_choice
-from . import remarks
 from .base import ConfidenceInterval, Result, levels_of
 from .table import Summary
 

@@ -9,19 +9,19 @@ from typing import Any
 
 import numpy as np
 
-from .._engine.fitting.kept import KeptTask
-from .._engine.fitting.model import Model
-from .._engine.fitting.responses import Responses
-from .._engine.inputs import rows
-from .._engine.loop import Options, collect, run
-from .._engine.problems.model_problem import ModelProblem
-from .._engine.task import Arrays, Task, Trouble, announce
+from .._checks import shifts
+from .._data import rows
+from .._fit.fitter import Model
+from .._fit.refit.kept import KeptTask
 from .._inference import columns, intervals
 from .._inference.prediction import new_observation
+from .._run.loop import Options, collect, run
+from .._run.task import Arrays, Task, Trouble, announce
+from .._study.model import ModelProblem
+from .._study.statistics.predictions import Responses
 from .._typing import Array, Estimator
 from .._validation import check_choice
 from ..schemes._plan import Stream, generator
-from . import shifts
 from .base import ConfidenceInterval, levels_of
 from .bootstrap import BootstrapResult
 

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from .._engine.inputs import rows
-from .._pickling import public
+from .._data import rows
+from .._format import public
 from .._typing import Array
 from . import _base
 from ._base import MAIN, MUTED, Display

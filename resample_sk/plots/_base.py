@@ -10,10 +10,10 @@ from typing import Any, TypeVar
 import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
-from .._engine.messages import listing
-from .._results import remarks
+from .._checks import remarks
+from .._messages import listing
+from .._methods.intervals.limits import TITLES
 from .._results.bootstrap import BootstrapResult
-from .._results.limits import TITLES
 from .._typing import Array
 
 MAIN, ACCENT, MUTED, FAINT = "C0", "C3", "0.45", "0.88"

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-from .._pickling import public
+from .._format import public
 from .._results.error import CalibrationCurve
 from .._typing import Array
 from . import _base

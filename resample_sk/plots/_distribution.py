@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .._pickling import public
+from .._format import public
 from .._results.bootstrap import BootstrapResult
 from .._typing import Array
 from . import _base

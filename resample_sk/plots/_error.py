@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .._pickling import public
+from .._format import public
 from .._results.error_search import candidate_label
 from .._typing import Array
 from . import _base

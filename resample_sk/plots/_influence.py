@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from .._pickling import public
+from .._format import public
+from .._methods.after_bootstrap.question import estimate_influence
 from .._results.after import AfterBootstrapResult
 from .._results.bootstrap import BootstrapResult
 from .._results.linear import LinearResult
-from .._results.question import estimate_influence
 from .._typing import Array
 from . import _base
 from ._base import ACCENT, MAIN, MUTED, Display

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from .._pickling import public
+from .._format import public
+from .._methods.after_bootstrap.jackknife import deleted_percentiles
+from .._methods.after_bootstrap.question import estimate_influence
 from .._results.bootstrap import BootstrapResult
-from .._results.jackknife_after import deleted_percentiles
-from .._results.question import estimate_influence
 from .._typing import Array
 from . import _base
 from ._base import ACCENT, MAIN, MUTED, Display

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .._pickling import public
+from .._format import public
 from .._typing import Array
 from .._validation import check_count
 from . import _base

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from .._pickling import portable, public
+from .._data.design import Design
+from .._format import portable, public
 from .._typing import IntArray
-from ._design import Design
 from ._plan import Blocks, BootstrapPlan
 from ._resamples import Resamples
 from ._sample import Sample

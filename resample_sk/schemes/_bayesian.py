@@ -7,9 +7,9 @@ from functools import partial
 
 import numpy as np
 
-from .._pickling import public
+from .._data.design import Design
+from .._format import public
 from ._base import Scheme, design_notes, require_weights
-from ._design import Design
 from ._plan import Blocks, BootstrapPlan
 from ._resamples import Resamples
 from ._sample import Sample

@@ -8,12 +8,12 @@ from numbers import Real
 
 import numpy as np
 
+from .._data.design import Design
+from .._format import public
 from .._inference.block_length import block_length
-from .._pickling import public
 from .._typing import Array, IntArray
 from .._validation import check_choice
 from ._base import Scheme
-from ._design import Design
 from ._plan import SIMULATION_INTERVALS, Blocks, BootstrapPlan
 from ._resamples import Resamples
 from ._sample import FittedModel, Sample

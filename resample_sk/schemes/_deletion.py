@@ -11,12 +11,12 @@ from typing import Any
 
 import numpy as np
 
+from .._data.design import Design
+from .._format import public
 from .._inference.jackknife import Deletions
-from .._pickling import public
 from .._typing import IntArray
 from .._validation import check_count, check_enumeration
 from ._base import design_notes, rectangular
-from ._design import Design
 from ._plan import Listed, Plan, Stream, generator
 from ._resamples import Resamples
 from ._sample import Sample

@@ -8,12 +8,12 @@ from functools import partial
 
 import numpy as np
 
+from .._data.design import Design
+from .._format import public
 from .._inference.spread import Spread
-from .._pickling import public
 from .._typing import IntArray
 from .._validation import check_choice, check_enumeration
 from ._base import Scheme, require_weights
-from ._design import Design
 from ._plan import Blocks, BootstrapPlan
 from ._resamples import Resamples
 from ._sample import Sample

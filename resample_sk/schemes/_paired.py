@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from .._pickling import public
+from .._data.design import Design, codes_by_appearance
+from .._format import public
 from .._typing import IntArray
 from .._validation import check_choice
 from ._base import Scheme, checked_positions, design_notes, rectangular
-from ._design import Design, codes_by_appearance
 from ._plan import ROW_INTERVALS, Blocks, BootstrapPlan, Listed, Stream, generator, positions
 from ._resamples import Resamples
 from ._sample import Sample

@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from .._pickling import public
+from .._data.design import Design
+from .._format import public
 from .._typing import Array
 from ._base import Scheme, design_notes, refuse_clusters
-from ._design import Design
 from ._errors import dispersion_notes, error_scales, fit_and_residuals, in_use
 from ._laws import (
     Categorical,

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
+from .._data.design import Design
 from .._inference.spread import Spread
 from .._typing import Array, IntArray
-from ._design import Design
 from ._resamples import Resamples
 
 ROW_INTERVALS = (

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .._pickling import public
+from .._format import public
 from .._typing import Array
 from ._base import Scheme, refuse_clusters
 from ._plan import Blocks, BootstrapPlan

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from .._data.design import Design
 from .._typing import Array, IntArray
-from ._design import Design
 
 _PER_RESAMPLE = ("drawn", "scales", "weights", "changed", "y", "labels", "values", "numbers")
 _CELLS_IN_CACHE = 2**15

@@ -7,11 +7,11 @@ from functools import partial
 
 import numpy as np
 
-from .._pickling import public
+from .._data.design import Design
+from .._format import public
 from .._typing import Array
 from .._validation import check_choice
 from ._base import Scheme, design_notes, refuse_clusters
-from ._design import Design
 from ._errors import error_scales, fit_and_residuals, in_use, regressor_of
 from ._plan import Blocks, BootstrapPlan, positions
 from ._resamples import Resamples

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Any, Protocol
 
+from .._data.design import Design
 from .._typing import Array, Estimator, IntArray
-from ._design import Design
 
 
 class Sample(Protocol):

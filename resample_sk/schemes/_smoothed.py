@@ -8,7 +8,7 @@ from numbers import Real
 
 import numpy as np
 
-from .._pickling import public
+from .._format import public
 from .._typing import Array
 from .._validation import check_choice
 from ._base import Scheme, design_notes, refuse_clusters

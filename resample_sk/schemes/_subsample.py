@@ -11,12 +11,12 @@ from numbers import Integral, Real
 import numpy as np
 from scipy import stats
 
+from .._data.design import Design
+from .._format import public
 from .._inference.spread import Spread
-from .._pickling import public
 from .._typing import BoolArray, IntArray
 from .._validation import check_choice, check_count
 from ._base import Scheme, design_notes
-from ._design import Design
 from ._plan import Blocks, BootstrapPlan, Listed, Stream, generator
 from ._resamples import Resamples
 from ._sample import Sample

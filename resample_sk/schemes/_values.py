@@ -7,8 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
+from .._data.design import Design
 from .._typing import Array, IntArray
-from ._design import Design
 from ._resamples import Resamples
 from ._sample import Sample
 

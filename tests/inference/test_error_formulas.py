@@ -10,13 +10,13 @@ from scipy.stats import sem
 from sklearn import metrics
 from sklearn.linear_model import LogisticRegression
 
-from resample_sk._engine.error import no_information as pairs
-from resample_sk._engine.error.losses import Loss, absolute_error, squared_error
-from resample_sk._engine.error.target import Target
 from resample_sk._inference import calibration, scores
 from resample_sk._inference.excess_error import Influence, Units, point632_plus
 from resample_sk._inference.nested_cv import nested_estimate
 from resample_sk._inference.selection import selection_optimism
+from resample_sk._study.error import no_information as pairs
+from resample_sk._study.error.losses import Loss, absolute_error, squared_error
+from resample_sk._study.error.target import Target
 
 
 @settings(max_examples=12)

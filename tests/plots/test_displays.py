@@ -15,7 +15,7 @@ from sklearn.linear_model import Lasso, LinearRegression, LogisticRegression, Ri
 import resample_sk as rs
 from resample_sk import plots
 from resample_sk.schemes import DeleteBlocks
-from tests.diagnostics.cases import known_run, quantile
+from tests.methods.after_bootstrap.cases import known_run, quantile
 from tests.oracles import LAW
 
 X, Y = (part[:200] for part in load_diabetes(return_X_y=True, as_frame=True))

@@ -9,14 +9,7 @@ from sklearn.neighbors import KNeighborsRegressor
 
 from resample_sk import BootstrapSE, bootstrap
 from resample_sk.exceptions import ResamplingWarning
-from resample_sk.schemes import (
-    DeleteOne,
-    Given,
-    Paired,
-    Scheme,
-    Subsample,
-    TypicalValues,
-)
+from resample_sk.schemes import DeleteOne, Given, Paired, Scheme, Subsample, TypicalValues
 from resample_sk.schemes._plan import generator, positions
 from tests.oracles import assert_se, assert_share
 

@@ -1,0 +1,1 @@
+"""What can be wrong with a run, and the words that say so."""

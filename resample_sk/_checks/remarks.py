@@ -1,0 +1,66 @@
+"""Labels for per-unit values, and what results say about themselves."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from .._inference import columns
+from .._messages import listing
+from .._typing import Array, IntArray
+
+
+def labelled(values: Array, labels: Any, names: list[str], shape: tuple[int, ...]) -> Any:
+    """A row for each unit: a pandas object if the units have labels and pandas is there."""
+    try:
+        if labels is not None and len(shape) < 2:
+            import pandas as pd
+
+            index = pd.MultiIndex.from_tuples(labels) if isinstance(labels, list) else labels
+            frame = pd.DataFrame(values, index=index, columns=names, copy=True)
+            return frame if shape else frame.iloc[:, 0]
+    except ImportError:
+        pass
+    return values.reshape(len(values), *shape).copy()
+
+
+def labels_at(labels: Any, units: IntArray) -> Any:
+    if labels is None:
+        return None
+    return [labels[unit] for unit in units] if isinstance(labels, list) else labels[units]
+
+
+def dominance(
+    deviations: Array, names: list[str], units: IntArray, labels: Any, unit_name: str, of: str
+) -> list[str]:
+    """Name the unit that gives the largest share of some component's variance, if that is large."""
+    n, squares = len(deviations), deviations**2
+    squares[np.isnan(squares)] = 0
+    shares = np.nan_to_num(columns.divide(squares.max(axis=0), squares.sum(axis=0)))
+    worst = int(np.argmax(shares))
+    # Among n normal values, one seldom gives more than 12 / n of the sum of squares.
+    if n < 5 or shares[worst] <= np.clip(12 / n, 0.25, 0.5):
+        return []
+    unit = units[np.argmax(squares[:, worst])]
+    label = unit if labels is None else labels[unit]
+    shown = repr(str(label)) if isinstance(label, str) else str(label)
+    return [
+        f"{unit_name.capitalize()} {shown} alone gives {shares[worst]:.0%} of the {of} variance"
+        f"{f' of {names[worst]!r}' if len(names) > 1 else ''}."
+    ]
+
+
+def gap_notes(
+    replicates: Array, n_failed: int, names: list[str], cure: str, estimate: Array
+) -> list[str]:
+    """Note the components that some resamples, which did not fail, could not estimate."""
+    gaps = len(replicates) - n_failed - columns.count(replicates)
+    gaps[np.isnan(estimate)] = 0
+    if not gaps.any():
+        return []
+    return [
+        f"{listing(np.array(names)[gaps > 0])} could not be estimated in up to {gaps.max():,} of "
+        f"{len(replicates):,} resamples, which lack a level, a reference level or a class, or lose "
+        f"rank. Those values are NaN, and the rest understate the uncertainty. {cure}"
+    ]

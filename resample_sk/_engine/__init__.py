@@ -1,1 +1,0 @@
-"""Evaluates on resamples: the joblib loop, refitting, failures."""

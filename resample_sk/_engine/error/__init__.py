@@ -1,1 +1,0 @@
-"""Prediction error: judging each refit's predictions by losses and scores."""

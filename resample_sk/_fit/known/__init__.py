@@ -1,0 +1,1 @@
+"""What we know of each scikit-learn class, a family to a file."""

@@ -1,0 +1,1 @@
+"""Procedures on a study: intervals, after-bootstrap analyses and prediction error."""

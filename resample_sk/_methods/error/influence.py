@@ -1,0 +1,56 @@
+"""How each row or cluster moves the bootstrap's estimates of error."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from ..._inference import columns
+from ..._inference.excess_error import Influence
+from ..._study.error.excess import out_of_bag
+from ..._typing import Array
+from .bootstrap import BootstrapError
+
+
+class Influences:
+    """Of runs on the same resamples. It goes through those again, and refits nothing."""
+
+    def __init__(self, runs: Sequence[BootstrapError]) -> None:
+        self.runs, self.plan = runs, runs[0].plan
+        self.units = runs[0].judge.target.units(self.plan.design)
+        self.losses = np.array([run.sums.row_means[0] for run in runs])
+
+    @cached_property
+    def each(self) -> Influence:
+        """On each run's leave-one-out estimate."""
+        return Influence.of(self._direct(self.losses), self._surpluses())
+
+    def se(self, against: int | None = None) -> Array:
+        """The standard errors of the runs' estimates, or of their differences from one of them."""
+        scales = np.array([[run.scale] for run in self.runs])
+
+        def contrast(values: Array) -> Array:
+            return values if against is None else values - values[against]
+
+        blocks = ((counts, contrast(scales * surplus)) for counts, surplus in self._surpluses())
+        se = Influence.of(contrast(scales * self._direct(self.losses)), blocks).se()
+        if not self.runs[0].is_randomized:
+            return se
+        # New labels hide how the real ones move the estimate, which is by the apparent error.
+        own = self._direct(np.array([run.judge.apparent_losses[0] for run in self.runs]))
+        return np.fmax(se, np.linalg.norm(contrast(own), axis=1))
+
+    def _direct(self, losses: Array) -> Array:
+        return np.array([self.units.influence(row) for row in losses])
+
+    def _surpluses(self) -> Iterator[tuple[Array, Array]]:
+        """The counts, and by how much the out-of-bag losses exceed those rows' averages."""
+        design, weights, sums = self.plan.design, self.units.weights, [r.sums for r in self.runs]
+        usual = weights * np.nan_to_num(self.losses)
+        masses = np.array([[weights @ tally.times_out] for tally in sums])
+        totals = np.array([np.where(t.succeeded, t.resample_totals, np.nan) for t in sums])
+        for chunk, counts in self.plan.unit_counts():
+            unseen = out_of_bag(design.per_row(counts), design).astype(float)
+            yield counts, np.nan_to_num(columns.divide(totals[:, chunk] - usual @ unseen.T, masses))

@@ -1,0 +1,91 @@
+"""A task with its resamples: all that a worker needs, and how it is cut into chunks."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from sklearn import config_context, get_config
+
+from ..schemes._plan import Plan
+from .capture import captured
+from .checkpoints.fingerprint import fingerprint
+from .checkpoints.libraries import environment
+from .task import Batch, Task
+
+_CHUNK_CELLS = 2**22
+_MOMENT = 5e5  # microseconds
+_ONLY_FOR_SHOW = ("display", "print_changed_only")
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    """It carries the settings of scikit-learn and numpy, which each thread has for itself."""
+
+    task: Task
+    plan: Plan
+    strict: bool
+    is_saved: bool = False
+    config: dict[str, Any] = field(default_factory=get_config)
+    errors: Any = field(default_factory=np.geterr)
+
+    def __call__(self, chunk: slice) -> Batch:
+        with config_context(**self.config), np.errstate(**self.errors), captured():
+            resamples = self.plan.resamples(chunk.start, chunk.stop)
+            source = fingerprint(resamples) if self.is_saved else ""
+            batch = self.task(resamples, self.strict)
+        return Batch(batch.arrays, batch.trouble, source)
+
+    def key(self) -> Any:
+        """All that decides the answer for given resamples. The first one tells runs apart."""
+        config = {name: value for name, value in self.config.items() if name not in _ONLY_FOR_SHOW}
+        with captured():
+            first = self.plan.resamples(0, 1)
+        return environment(), config, self.errors, type(self.task), self.task.key(), first
+
+    @property
+    def block_size(self) -> int | None:
+        return self.task.block_size(self.plan.sparse)
+
+    def chunk_size(self, n_workers: int) -> int:
+        """The most resamples in a chunk. A block's never depends on the number of workers."""
+        total, size, width = self.plan.n_resamples, self.block_size, max(self.task.width, 1)
+        if size is None:
+            size = min(total // max(50, 8 * n_workers), _CHUNK_CELLS // self.plan.design.n_rows)
+        elif self.is_saved and self._solver_cost is None:
+            size = min(size, total // 20)
+        # A solver needs several resamples at a time to be quick, even of a million rows.
+        return max(1, min(size, _CHUNK_CELLS * (1 if self._solver_cost is None else 2) // width))
+
+    def chunks_besides(self, saved: list[slice], n_workers: int) -> list[slice]:
+        """Those that make up the run with the saved ones, which are in order."""
+        starts, stops = [chunk.start for chunk in saved], [chunk.stop for chunk in saved]
+        if chunks := self.set_chunks():
+            done = set(starts)
+            return [chunk for chunk in chunks if chunk.start not in done]
+        size, gaps = self.chunk_size(n_workers), zip([0, *stops], [*starts, self.plan.n_resamples])
+        return [
+            slice(b, min(b + size, end)) for first, end in gaps for b in range(first, end, size)
+        ]
+
+    def set_chunks(self) -> list[slice] | None:
+        """Where a solver's run must be cut, since its rounding depends on that. None for others.
+
+        The cuts are the same with or without ``memory``, and for any length of run. So that a stop
+        costs little, each chunk is at most a tenth of the run so far, or else takes only a moment.
+        """
+        if (cost := self._solver_cost) is None:
+            return None
+        least, most = max(1, int(_MOMENT / cost)), self.chunk_size(1)
+        chunks, start, total = [], 0, self.plan.n_resamples
+        while start < total:
+            stop = min(start + min(max(least, start // 9), most), total)
+            chunks.append(slice(start, stop))
+            start = stop
+        return chunks
+
+    @property
+    def _solver_cost(self) -> float | None:
+        cost = getattr(self.task, "solver_cost", None)
+        return cost and cost(self.plan)

@@ -1,0 +1,68 @@
+"""The arguments that every wrapper and function shares, which say how to run."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+from sklearn.utils import check_random_state
+
+from .._validation import check_choice, check_count
+from .capture import paused
+from .checkpoints.store import folder_of
+from .task import announce
+
+
+@dataclass(frozen=True)
+class Options:
+    on_failure: str = "warn"
+    engine: str = "auto"
+    memory: Any = None
+    n_jobs: int | None = None
+    verbose: int = 0
+    may_fail: float = 0.5
+    """The share of resamples that may fail before the run is an error."""
+    passing_seed: int | None = None
+    """The seed, if it was drawn for this call alone."""
+    said: list[str] = field(default_factory=list, compare=False)
+    """Shared by the copies of these options, since one fit may make many runs."""
+
+    def __post_init__(self) -> None:
+        check_choice("on_failure", self.on_failure, ["warn", "raise"])
+        check_choice("engine", self.engine, ["auto", "batched", "refit"])
+        check_count("verbose", int(self.verbose) if self.verbose in (0, 1) else self.verbose, 0)
+        if self.n_jobs is not None and (not isinstance(self.n_jobs, Integral) or self.n_jobs == 0):
+            raise ValueError(f"n_jobs must be None, -1 or a number of jobs; got {self.n_jobs!r}.")
+        object.__setattr__(self, "memory", folder_of(self.memory))
+
+    def tolerant(self) -> Options:
+        """For a run whose caller deals with however many failures there are."""
+        return replace(self, on_failure="warn", may_fail=1.0)
+
+    def aside(self, on_failure: str) -> Options:
+        """For a few fits beside the run: saved as it is, but with no progress bar."""
+        return replace(self, on_failure=on_failure, may_fail=1.0, verbose=0)
+
+    def seeded(self, random_state: Any) -> tuple[Options, int]:
+        """The options to run with, and the one number from which all randomness follows."""
+        if isinstance(random_state, Integral):
+            return self, check_count("random_state", random_state, 0)
+        if isinstance(random_state, np.random.Generator):
+            seed = int(random_state.integers(2**63))
+        else:
+            seed = int(check_random_state(random_state).randint(2**63, dtype=np.int64))
+        return replace(self, passing_seed=seed), seed
+
+    def state(self) -> dict[str, Any]:
+        """What a saved result keeps, as arguments for this class."""
+        kept = ("on_failure", "engine", "memory", "n_jobs", "verbose")
+        return {name: getattr(self, name) for name in kept}
+
+    def say_once(self, note: str) -> None:
+        """At once, although a wrapper holds its other warnings until its fit ends."""
+        if note not in self.said:
+            with paused():
+                announce([note])
+            self.said.append(note)

@@ -1,0 +1,84 @@
+"""Handing chunks to joblib's workers, without pickling the data again for each."""
+
+from __future__ import annotations
+
+import pickle
+from collections.abc import Callable, Generator
+from functools import partial
+from typing import Any
+
+import numpy as np
+from joblib import Parallel, delayed, effective_n_jobs, wrap_non_picklable_objects
+from joblib.parallel import get_active_backend
+
+from .job import Job
+from .task import Batch
+
+try:  # the one that joblib uses, or else a local class comes back from a worker as another class
+    from joblib.externals import cloudpickle
+except ImportError:
+    import cloudpickle
+
+_WAVE_CELLS = 2**25
+_SHARED_BYTES = 2**20  # joblib maps larger arrays into its workers' memory
+
+Finished = Generator[tuple[slice, Batch], None, None]
+
+
+def count_workers(n_jobs: int | None) -> int:
+    return 1 if n_jobs == 1 else effective_n_jobs(n_jobs)
+
+
+def evaluate(job: Job, chunks: list[slice], n_workers: int) -> Finished:
+    """Each chunk with its outputs, as soon as it is done."""
+    if len(chunks) <= 1 or n_workers == 1:
+        yield from ((chunk, job(chunk)) for chunk in chunks)
+        return
+    # Whole blocks run in BLAS, outside the GIL, and take less time than starting a process.
+    prefer = None if job.block_size is None else "threads"
+    backend = get_active_backend(prefer=prefer)[0]
+    # Workers never wait for their outputs to be read, so give them a bounded amount at a time.
+    cells = max(job.task.width, 1) * job.chunk_size(n_workers)
+    size = max(2 * n_workers, _WAVE_CELLS // cells)
+    if type(backend).__name__ == "DaskDistributedBackend":
+        from .dask import on_cluster
+
+        yield from on_cluster(backend, job, chunks, size)
+        return
+    streams = backend.supports_return_generator
+    if job.is_saved and not streams:  # nothing can be saved until its whole wave is done
+        size = min(size, n_workers * max(1, len(chunks) // 20))
+    call: Callable[[slice], Any] = partial(_here, job)
+    if not getattr(backend, "uses_threads", False):
+        call = partial(_elsewhere, *_packed(job))
+    returns = "generator_unordered" if streams else "list"
+    with Parallel(n_workers, prefer=prefer, batch_size=1, return_as=returns) as parallel:
+        for start in range(0, len(chunks), size):
+            wave = parallel(delayed(call)(chunk) for chunk in chunks[start : start + size])
+            yield from wave
+
+
+def _here(job: Job, chunk: slice) -> tuple[slice, Batch]:
+    return chunk, job(chunk)
+
+
+def _packed(job: Job) -> list[Any]:
+    """The job's pickle and its large arrays, all as arrays, which joblib writes out only once."""
+    large = []
+
+    def is_inline(buffer: pickle.PickleBuffer) -> bool:
+        if buffer.raw().nbytes <= _SHARED_BYTES:
+            return True
+        large.append(np.frombuffer(buffer.raw(), np.uint8))
+        return False
+
+    rest = cloudpickle.dumps(job, protocol=5, buffer_callback=is_inline)
+    return [np.frombuffer(rest, np.uint8), large]
+
+
+def _elsewhere(rest: Any, large: list[Any], chunk: slice) -> Any:
+    batch = pickle.loads(rest, buffers=large)(chunk)
+    if batch.trouble.warned or any(values.dtype == object for values in batch.arrays.values()):
+        # Not every backend can send back a model that holds a lambda, or a local class.
+        return wrap_non_picklable_objects((chunk, batch), keep_wrapper=False)
+    return chunk, batch

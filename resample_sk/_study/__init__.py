@@ -1,0 +1,1 @@
+"""A study: data, a fitter and a statistic together. It alone starts work on resamples."""

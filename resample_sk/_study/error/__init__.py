@@ -1,0 +1,1 @@
+"""Losses and scores, as statistics of a model's fits."""

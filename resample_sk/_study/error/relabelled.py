@@ -1,0 +1,57 @@
+"""Randomized labels as weights, so that the batched solvers can fit them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..._data import rows as containers
+from ..._data.data import Data
+from ..._data.design import Design
+from ..._fit.fitter import Model
+from ..._run.capture import captured
+from ..._typing import Array, IntArray
+from ...schemes._plan import Plan
+from ...schemes._resamples import Resamples
+from .target import Target
+
+
+def case_counts(resamples: Resamples, world: Target) -> Array:
+    """How often each resample holds each row with each label."""
+    cases = _cases(resamples)
+    return Resamples(Design((len(world.y),)), len(cases), drawn=cases).row_weights()
+
+
+def as_weights(model: Model, plan: Plan, world: Target) -> tuple[Model, Plan]:
+    """The same run on one copy of the data for each class, if a solver can then take it."""
+    if world.rows is None or model.options.engine == "refit" or isinstance(model.solver, str):
+        return model, plan
+    X, y, weights = (
+        None if values is None else containers.take(values, world.rows)
+        for values in (model.data.X, model.data.y, model.sample_weight)
+    )
+    data = Data(X, y, sample_weight=weights)
+    with captured():  # the full fit has given the same warnings
+        copies = Model(model.estimator, None, data, model.seed, model.options, model.config)
+    if isinstance(copies.solver, str):
+        return model, plan
+    return copies, replace(plan, make=_OfCases(plan, copies.design, world.y))
+
+
+@dataclass(frozen=True)
+class _OfCases:
+    plan: Plan
+    design: Design
+    y: IntArray
+
+    def __call__(self, start: int, stop: int) -> Resamples:
+        cases = _cases(self.plan.resamples(start, stop))
+        y = np.broadcast_to(self.y, (len(cases), len(self.y)))
+        return Resamples(self.design, len(cases), drawn=cases, y=y)
+
+
+def _cases(resamples: Resamples) -> IntArray:
+    if resamples.labels is None:
+        return resamples.drawn
+    return resamples.drawn + resamples.design.n_rows * resamples.labels

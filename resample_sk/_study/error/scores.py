@@ -1,0 +1,199 @@
+"""Scores of whole sets of rows, under several weightings of them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..._data import rows as containers
+from ..._fit.refit.refitter import Refit
+from ..._run.task import Arrays
+from ..._typing import Array, IntArray
+from .losses import Loss
+from .predictions import Predictor
+from .replay import Replay
+from .target import Target
+
+
+@dataclass(frozen=True)
+class RowScore:
+    """A score that is a function of a mean loss, and is estimated as that loss is."""
+
+    loss: Loss
+    of_error: Callable[[Any], Any]
+
+    @property
+    def methods(self) -> tuple[str, ...]:
+        return (self.loss.method,)
+
+
+@dataclass(frozen=True)
+class View:
+    """How many copies of each case a score is to see, and what each copy weighs."""
+
+    counts: Array
+    weights: Array | None
+
+    @property
+    def masses(self) -> Array:
+        return self.counts if self.weights is None else self.counts * self.weights
+
+
+@dataclass(frozen=True)
+class Formula:
+    """A score that ``_inference`` computes for a block of fits at once.
+
+    Attributes
+    ----------
+    by_optimism
+        It has no better and worse, so only Efron's optimism can correct it.
+    chance
+        Its value when predictions tell nothing about y, if that is known.
+    """
+
+    function: Callable[[Array, Array, Array], Array]
+    method: str
+    by_optimism: bool = False
+    chance: float | None = None
+    shape: tuple[int, ...] = ()
+    needs_model = False
+
+    @property
+    def methods(self) -> tuple[str, ...]:
+        return (self.method,)
+
+    def __call__(
+        self, target: Target, responses: Arrays, views: list[View], refit: Refit | None = None
+    ) -> Array:
+        """Each fit's score under each view: shape (len(views), B)."""
+        shape = responses[self.method].shape[:2]
+        weights = np.array([np.broadcast_to(view.masses, shape) for view in views], float)
+        return self.under(target, responses, weights)
+
+    def under(self, target: Target, responses: Arrays, weights: Array) -> Array:
+        response = responses[self.method]
+        response = response[..., 1] if self.method == "predict_proba" else response
+        return self.function(target.y, response, weights)
+
+
+class Scorer:
+    """Any ``scorer(estimator, X, y)``. It is shown predictions already made, if those suffice.
+
+    Attributes
+    ----------
+    methods
+        The response methods that it calls.
+    needs_model
+        It looks further into the model, and so must be given each real refit.
+    apparent
+        Its value for the full fit.
+    """
+
+    by_optimism, chance, shape = False, None, ()
+
+    def __init__(self, name: str, scorer: Callable[..., Any], predictor: Predictor) -> None:
+        self.name, self.scorer, self.predictor = name, scorer, predictor
+        self._reads_X = containers.library(scorer) != "sklearn"
+        target, asked = predictor.target, {}
+
+        def full(method: str) -> Array:
+            asked[method] = True
+            return predictor.full(method)
+
+        everyone = np.arange(len(target.y))
+        weights = target.weights if target.is_weighted else None
+        try:
+            self.apparent = self._replay(full, target, everyone, weights)
+            self.methods, self.needs_model = tuple(asked), False
+        except Exception:  # whatever is wrong with the scorer itself, the real model will show
+            X = self._X(everyone)
+            self.apparent = self._call(predictor.fitted, X, target, everyone, weights)
+            self.methods, self.needs_model = (), True
+
+    def takes_weights(self) -> bool:
+        target, full = self.predictor.target, self.predictor.full
+        responses = {method: full(method) for method in self.methods}
+        try:
+            self._on(
+                np.arange(len(target.y)), target.weights, target, responses, self.predictor.whole
+            )
+        except TypeError:
+            return False
+        return True
+
+    def __call__(
+        self, target: Target, responses: Arrays, views: list[View], refit: Refit | None = None
+    ) -> Array:
+        """Each fit's score under each view, or NaN where the scorer refuses the rows."""
+        n_fits = max(len(np.atleast_2d(view.counts)) for view in views)
+        values = np.full((len(views), n_fits), np.nan)
+        for v, b in np.ndindex(values.shape):
+            counts = np.broadcast_to(views[v].counts, (n_fits, len(target.y)))[b]
+            cases = np.repeat(np.arange(len(counts)), counts.astype(np.intp))
+            own = {method: responses[method][b] for method in self.methods}
+            values[v, b] = self._on(cases, views[v].weights, target, own, refit)
+        return np.where(np.isfinite(values), values, np.nan)
+
+    def _on(
+        self,
+        cases: IntArray,
+        weights: Array | None,
+        target: Target,
+        responses: Arrays,
+        refit: Refit | None,
+    ) -> float:
+        if not len(cases):
+            return np.nan
+        try:
+            if refit is None or not self.needs_model:
+                return self._replay(responses.__getitem__, target, cases, weights)
+            X = refit.cut(self._X(cases if target.rows is None else target.rows[cases]))
+            return self._call(refit.model, X, target, cases, weights)
+        except (ValueError, ZeroDivisionError):
+            return np.nan
+
+    def _replay(
+        self,
+        response: Callable[[str], Array],
+        target: Target,
+        cases: IntArray,
+        weights: Array | None,
+    ) -> float:
+        def answer(method: str) -> Array:
+            return self.predictor.native(method, response(method)[cases])
+
+        rows = cases if target.rows is None else target.rows[cases]
+        X = self._X(rows) if self._reads_X else rows
+        return self._call(Replay(self.predictor.fitted, X, answer), X, target, cases, weights)
+
+    def _X(self, rows: IntArray) -> Any:
+        return containers.take(self.predictor.data.X, rows)
+
+    def _call(
+        self, model: Any, X: Any, target: Target, cases: IntArray, weights: Array | None
+    ) -> float:
+        is_relabelled = target.rows is not None
+        given = self.predictor.data.y
+        y = target.decode(target.y[cases]) if is_relabelled else containers.take(given, cases)
+        try:
+            params = {} if weights is None else {"sample_weight": weights[cases]}
+            value = self.scorer(model, X, y, **params)
+        except TypeError as error:
+            if weights is None or "sample_weight" not in str(error):
+                raise
+            raise TypeError(
+                f"The rows are weighted, so the scorer {self.name!r} must take sample_weight. Add "
+                "that argument to it, or leave it out of scoring."
+            ) from error
+        if np.ndim(value) or np.asarray(value).dtype.kind not in "biuf":
+            raise TypeError(
+                f"The scorer {self.name!r} must return one number; got {type(value).__name__}. "
+                "For several scores, pass a dict of scorers."
+            )
+        return float(value)
+
+
+SetScore = Formula | Scorer

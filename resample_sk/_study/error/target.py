@@ -1,0 +1,114 @@
+"""The responses that predictions are judged against."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ..._data import rows as containers
+from ..._data.design import Design
+from ..._fit.fitter import Model
+from ..._inference import columns
+from ..._inference.excess_error import Units
+from ..._typing import Array, IntArray
+
+
+@dataclass(frozen=True, eq=False)
+class Target:
+    """Weighted cases to predict: as a rule, the rows of the data.
+
+    Attributes
+    ----------
+    y : ndarray of shape (n,) or (n, n_outputs)
+        Floats; or, for a classifier, positions in ``labels``.
+    rows
+        The row of each case, if the cases are not simply the rows.
+    """
+
+    y: Array
+    labels: Array | None
+    weights: Array
+    is_weighted: bool
+    rows: IntArray | None = None
+
+    @classmethod
+    def of(cls, model: Model) -> Target:
+        y, n, weights = model.data.y, model.data.n_rows, model.sample_weight
+        if y is None:
+            raise ValueError("Prediction error requires y to be passed, but the target y is None.")
+        y = y.toarray() if sparse.issparse(y) else y
+        y = np.asarray(y) if model.kind == "classifier" else containers.as_floats(y)
+        y, labels = y.reshape(n) if y.size == n else y, None
+        if model.kind == "classifier":
+            labels = _labels(y, model.fitted.classes_)
+            y = _positions(y, labels)
+        if weights is not None and not weights.any():
+            raise ValueError("Every sample_weight is zero, so there is no error to average.")
+        return cls(y, labels, np.ones(n) if weights is None else weights, weights is not None)
+
+    @property
+    def n_classes(self) -> int:
+        """0, unless there is one class for each row."""
+        return len(self.labels) if self.labels is not None and self.y.ndim == 1 else 0
+
+    def encode(self, predictions: Any) -> Array:
+        values = np.asarray(predictions).reshape(-1, *self.y.shape[1:])
+        return values.astype(float) if self.labels is None else _positions(values, self.labels)
+
+    def decode(self, y: Array) -> Array:
+        """A copy, in the user's labels."""
+        return np.array(y) if self.labels is None else self.labels[y.astype(np.intp, copy=False)]
+
+    def relabelled(self, probabilities: Array) -> Target:
+        """Every row once with each class, class after class, weighted by these probabilities."""
+        n, n_classes = probabilities.shape
+        y, rows = np.repeat(np.arange(n_classes), n), np.tile(np.arange(n), n_classes)
+        return Target(y, self.labels, (self.weights * probabilities.T).ravel(), True, rows)
+
+    def units(self, design: Design) -> Units:
+        return Units(self.weights, design.unit_of_row, design.stratum_of_unit)
+
+    def means(self, losses: Array, weights: Array | None = None) -> Array:
+        """Average along the last axis: over all the cases, and then within each class."""
+        weights = self.weights if weights is None else weights
+        return columns.divide(self._totals(losses * weights), self._totals(weights))
+
+    def known_means(self, losses: Array) -> Array:
+        """As ``means``, leaving out NaN."""
+        unknown = np.isnan(losses)
+        return self.means(np.where(unknown, 0, losses), self.weights * ~unknown)
+
+    def _totals(self, values: Array) -> Array:
+        total = values.sum(axis=-1, keepdims=True)
+        if not self.n_classes:
+            return total
+        cells = self.y + self.n_classes * np.arange(total.size)[:, None]
+        by_class = np.bincount(cells.ravel(), values.ravel(), total.size * self.n_classes)
+        return np.concatenate([total, by_class.reshape(*values.shape[:-1], -1)], axis=-1)
+
+
+def _labels(y: Array, classes: Any) -> Array:
+    """The model's classes, and after them any others that a test set holds."""
+    if y.ndim > 1:
+        return np.unique(
+            np.concatenate([y.ravel(), *(classes if isinstance(classes, list) else [])])
+        )
+    known = np.isin(y, classes)
+    return (
+        np.concatenate([classes, np.unique(y[~known])])
+        if 0 < known.sum() < len(y)
+        else np.asarray(classes)
+    )
+
+
+def _positions(values: Array, labels: Array) -> IntArray:
+    order = np.argsort(labels)
+    with suppress(TypeError):  # labels of another type
+        positions = order[np.searchsorted(labels, values, sorter=order) % len(labels)]
+        if np.all(labels[positions] == values):
+            return positions
+    raise ValueError(f"y or a prediction is not among the model's classes, {labels}.")

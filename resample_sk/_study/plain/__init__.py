@@ -1,0 +1,1 @@
+"""Studies of a plain function of the data, with no estimator."""
