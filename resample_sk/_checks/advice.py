@@ -44,7 +44,7 @@ def hints(run: Run, method: str, mc_error: Array) -> list[str]:
         found.append(f"Another seed would change se by about {np.nanmedian(relative):.1%}.")
     if method == "bca" and (jackknife := run.jackknife()).plan.deletions.counts.max() == 1:
         deviations = jackknife.plan.deletions.deviations(jackknife.influence)
-        units, labels = jackknife.plan.deleted[:, 0], run.problem.labels
+        units, labels = jackknife.plan.deleted[:, 0], run.study.labels
         name = run.design.unit_name
         found += remarks.dominance(deviations, run.names, units, labels, name, "jackknife")
     return found + _other_centre(run) + _better_method(run, method)
@@ -63,7 +63,7 @@ def _other_centre(run: Run) -> list[str]:
 def _better_method(run: Run, method: str) -> list[str]:
     """Follows the coverage table in docs/validation.md."""
     design, valid = run.design, run.plan.intervals
-    is_smooth = run.problem.why_rough() is None
+    is_smooth = run.study.why_rough() is None
     if is_smooth and design.clustered and design.n_units < FEW_UNITS and method != "t":
         return [
             f"With {design.n_units} clusters these intervals tend to be too short; the "

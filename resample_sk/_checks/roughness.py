@@ -7,10 +7,9 @@ import numpy as np
 from .._fit.refit import inner_cv
 from .._inference import columns
 from .._messages import listing
-from .._run.loop import Options, collect
-from .._run.task import Task
-from .._study.model import ModelProblem
-from .._study.study import Problem
+from .._run.options import Options
+from .._study.model import ModelStudy
+from .._study.study import Study
 from .._typing import Array
 from ..schemes._deletion import DeletionPlan
 from ..schemes._plan import Stream, generator, listed
@@ -21,18 +20,16 @@ _N_PROBES = 32
 _MAX_MISFIT = 0.35
 
 
-def rough_notes(
-    problem: Problem, task: Task, plan: DeletionPlan, estimate: Array, replicates: Array
-) -> list[str]:
+def rough_notes(study: Study, plan: DeletionPlan, estimate: Array, replicates: Array) -> list[str]:
     deletions = plan.deletions
     if np.all(deletions.counts**2 >= deletions.sizes[deletions.strata]):
         return []  # deleting this many at a time is consistent for a median too
-    reason = problem.why_rough() or _probe(problem, task, plan, estimate, replicates)
-    if not reason and isinstance(problem, ModelProblem):
+    reason = study.why_rough() or _probe(study, plan, estimate, replicates)
+    if not reason and isinstance(study, ModelStudy):
         return [
             "The jackknife multiplies each change by n - 1, so its standard error and bias can be "
             f"far off: leaving out a row moves others across {split}, or use BootstrapSE."
-            for split in dict.fromkeys(inner_cv.leaks(problem.model.estimator, plan.design.n_rows))
+            for split in dict.fromkeys(inner_cv.leaks(study.fitter.estimator, plan.design.n_rows))
         ]
     if not reason:
         return []
@@ -43,9 +40,7 @@ def rough_notes(
     ]
 
 
-def _probe(
-    problem: Problem, task: Task, plan: DeletionPlan, estimate: Array, replicates: Array
-) -> str | None:
+def _probe(study: Study, plan: DeletionPlan, estimate: Array, replicates: Array) -> str | None:
     """Catch a function of a few order statistics, under whatever name.
 
     Its replicates take only a few values. So do those of a mean of binary data; but for that,
@@ -54,17 +49,17 @@ def _probe(
     design, some = plan.design, np.sort(replicates[:: len(replicates) // 1000 + 1], axis=0)
     distinct = 1 + np.sum(np.diff(some, axis=0) > 1e-9 * (some[-1] - some[0]), axis=0)
     few = distinct <= min(_MAX_DISTINCT, len(some) // 2)
-    is_model = problem.model is not None and not callable(getattr(problem, "statistic", None))
+    is_model = study.model is not None and not callable(getattr(study, "argument", None))
     if is_model or not few.any() or not plan.sparse or len(replicates) != design.n_units:
         return None
-    rng = generator(problem.seed, Stream.PROBE)
+    rng = generator(study.seed, Stream.PROBE)
     deleted = np.hstack(
         [[rng.permutation(s)[: len(s) // 4] for _ in range(_N_PROBES)] for s in design.strata]
     )
     if deleted.shape[1] < 2:
         return None
     probes = listed(Resamples(design, _N_PROBES, changed=deleted))
-    found = collect(task, probes, Options(may_fail=1.0))[0]["values"] - estimate
+    found = study.run(probes, options=Options(may_fail=1.0)).values - estimate
     n = design.stratum_sizes[design.stratum_codes]
     each = (replicates - estimate) * ((n - 1) / (n - n // 4))[:, None]
     summed = np.array([each[units].sum(axis=0) for units in deleted])
@@ -73,5 +68,5 @@ def _probe(
     rough = few & (misfit > _MAX_MISFIT**2 * size + noise)
     if not rough.any():
         return None
-    names = listing(np.array(problem.names)[rough])
+    names = listing(np.array(study.names)[rough])
     return f"{names} moves in jumps, as a median does, or is at a turning point"

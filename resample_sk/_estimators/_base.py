@@ -17,14 +17,14 @@ from sklearn.utils.metaestimators import available_if
 from sklearn.utils.validation import check_is_fitted
 
 from .._data.data import Data
-from .._fit.fitter import Model
+from .._fit.fitter import Fitter
 from .._fit.known.composites import cross_fits, is_estimator, unwrap
 from .._fit.refit import weighting
 from .._fit.refit.prefit import check_estimator
 from .._format import portable, stamped, unstamped
+from .._messages import Note, announce
 from .._run.capture import Caught, captured
-from .._run.loop import Options
-from .._run.task import Note, announce
+from .._run.options import Options
 from .._typing import Estimator
 from .._validation import check_choice
 
@@ -161,10 +161,10 @@ class Wrapper(MetaEstimatorMixin, BaseEstimator):
         """Set the fitted attributes, ``estimator_`` among them. Returns the notes to warn of."""
         raise NotImplementedError
 
-    def _fit_model(self, data: Data, seed: int, options: Options) -> Model:
-        model = Model.fit(self.estimator, data, is_prefit=self.prefit, seed=seed, options=options)
-        self.estimator_ = model.fitted
-        return model
+    def _fit_model(self, data: Data, seed: int, options: Options) -> Fitter:
+        fitter = Fitter.fit(self.estimator, data, is_prefit=self.prefit, seed=seed, options=options)
+        self.estimator_ = fitter.fitted
+        return fitter
 
     def _options(self) -> Options:
         return Options(self.on_failure, self.engine, self.memory, self.n_jobs, self.verbose)

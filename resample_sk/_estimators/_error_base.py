@@ -7,15 +7,15 @@ from typing import Any
 from sklearn.utils import Tags, get_tags
 from sklearn.utils.validation import check_is_fitted
 
-from .._fit.fitter import Model
+from .._fit.fitter import Fitter
 from .._fit.known.composites import name_of
+from .._messages import announce
 from .._methods.error.interval import error_limits
 from .._methods.error.nested import nested_error
 from .._methods.error.report import Report
 from .._results.base import ConfidenceInterval
 from .._results.error import class_errors, corrected_scores, error_table
 from .._results.table import Summary
-from .._run.task import announce
 from .._study.error.losses import check_loss
 from .._study.error.scoring import named_scorers, portable_scoring
 from .._validation import check_choice, check_count, check_level
@@ -74,7 +74,7 @@ class ErrorWrapper(JudgingWrapper):
         super()._check_parameters()
         self._check_predicts(self.estimator)
 
-    def _keep(self, model: Model, report: Report, how: str) -> list[str]:
+    def _keep(self, fitter: Fitter, report: Report, how: str) -> list[str]:
         """Set the error attributes. Returns the notes to warn of."""
         self.apparent_error_, self.error_ = float(report.apparent[0]), float(report.error[0])
         self.excess_error_ = self.error_ - self.apparent_error_
@@ -83,14 +83,17 @@ class ErrorWrapper(JudgingWrapper):
             self.class_errors_ = class_errors(report)
         self.scores_ = corrected_scores(report)
         self.engine_, self.n_failed_ = report.engine, report.n_failed
-        notes = [*model.notes, *report.notes]
-        self._table_ = error_table(report, f"Prediction error by {how}, {size_of(model)}", notes)
-        self._model_, self._loss_ = model.state(), self.loss if callable(self.loss) else report.loss
+        notes = [*fitter.notes, *report.notes]
+        self._table_ = error_table(report, f"Prediction error by {how}, {size_of(fitter)}", notes)
+        self._model_, self._loss_ = (
+            fitter.state(),
+            self.loss if callable(self.loss) else report.loss,
+        )
         return notes
 
-    def _model(self) -> Model:
+    def _model(self) -> Fitter:
         check_is_fitted(self)
-        return Model.from_state(self._model_, self._options().seeded(self.random_state)[0])
+        return Fitter.from_state(self._model_, self._options().seeded(self.random_state)[0])
 
     def error_interval(
         self, confidence_level: float = 0.95, method: str = "nested", *, n_repeats: int = 25
@@ -114,17 +117,17 @@ class ErrorWrapper(JudgingWrapper):
         """
         level = check_level(confidence_level)
         check_choice("method", method, ["nested", "naive"])
-        n_repeats, model = check_count("n_repeats", n_repeats), self._model()
+        n_repeats, fitter = check_count("n_repeats", n_repeats), self._model()
         centre, se = self.error_, self.error_se_
         if method == "nested":
-            centre, se, notes = nested_error(model, self._loss_, n_repeats)
+            centre, se, notes = nested_error(fitter, self._loss_, n_repeats)
             announce([*self._nested_notes(), *notes])
-        return ConfidenceInterval(*error_limits(centre, se, level, self._loss_, model.design))
+        return ConfidenceInterval(*error_limits(centre, se, level, self._loss_, fitter.design))
 
     def _nested_notes(self) -> list[str]:
         return []
 
 
-def size_of(model: Model) -> str:
-    design = model.design
+def size_of(fitter: Fitter) -> str:
+    design = fitter.design
     return f"{design.n_rows:,} rows" + f" in {design.n_units:,} clusters" * design.clustered

@@ -11,10 +11,10 @@ from sklearn.utils.validation import check_is_fitted
 
 from .._data.data import Data
 from .._fit.refit import weighting
-from .._run.loop import Options
-from .._study.model import ModelProblem
+from .._run.options import Options
+from .._study.model import ModelStudy
 from .._study.statistics.choose import check_statistic
-from .._study.statistics.readers import Coefficients
+from .._study.statistics.coefficients import Coefficients
 from ._base import Wrapper
 
 _STANDARD_ERRORS = {"coef_se_": "coef_", "intercept_se_": "intercept_"}
@@ -40,12 +40,12 @@ class StatisticWrapper(Wrapper):
     def _check_parameters(self) -> None:
         check_statistic(self.statistic)
 
-    def _problem(self, data: Data, seed: int, options: Options) -> ModelProblem:
+    def _study(self, data: Data, seed: int, options: Options) -> ModelStudy:
         data = weighting.recognised(self.estimator, data)
-        problem = ModelProblem(self._fit_model(data, seed, options), self.statistic)
-        reader = problem.measure.reader
-        self._positions = reader.positions() if isinstance(reader, Coefficients) else {}
-        return problem
+        study = ModelStudy(self._fit_model(data, seed, options), self.statistic)
+        statistic = study.statistic
+        self._positions = statistic.positions() if isinstance(statistic, Coefficients) else {}
+        return study
 
     def _fitted_attribute(self, name: str) -> Any:
         if name in _STANDARD_ERRORS:

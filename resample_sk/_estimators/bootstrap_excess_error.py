@@ -8,12 +8,12 @@ import numpy as np
 
 from .._data.data import Data
 from .._format import public
-from .._methods.error.bootstrap import METHODS, BootstrapError, checked_choices
+from .._messages import announce
+from .._methods.error.bootstrap import METHODS, BootstrapErrorEstimate, checked_choices
 from .._methods.error.calibration import calibration_curve, checked_grid
 from .._methods.error.influence import Influences
 from .._results.error import CalibrationCurve
-from .._run.loop import Options
-from .._run.task import announce
+from .._run.options import Options
 from .._typing import Estimator
 from .._validation import check_count
 from ._error_base import ErrorWrapper
@@ -131,9 +131,9 @@ class BootstrapExcessError(ErrorWrapper):
 
     def _resample(self, data: Data, seed: int, options: Options) -> list[str]:
         self._scheme_, method = checked_choices(self.scheme, self.method)
-        model = self._fit_model(data, seed, options)
-        run = BootstrapError(
-            model, self.loss, self.scoring, method, self._scheme_, self.n_resamples
+        fitter = self._fit_model(data, seed, options)
+        run = BootstrapErrorEstimate(
+            fitter, self.loss, self.scoring, method, self._scheme_, self.n_resamples
         )
         names = ["optimism"] if run.is_randomized else METHODS
         self.estimates_ = {name: run.error(name) for name in names}
@@ -144,7 +144,7 @@ class BootstrapExcessError(ErrorWrapper):
         report = run.report(float(Influences([run]).se()[0]))
         if others := [f"{name} {run.error(name):.4g}" for name in names if name != method]:
             report.remarks.append(f"By the other methods: {', '.join(others)}.")
-        return self._keep(model, report, run.description)
+        return self._keep(fitter, report, run.description)
 
     def calibration_curve(self, predicted: Any = None) -> CalibrationCurve:
         """How often the second class occurs at each predicted probability, less the optimism.

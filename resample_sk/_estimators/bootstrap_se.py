@@ -14,7 +14,8 @@ from .._methods.selection import selection_of
 from .._results.base import ConfidenceInterval
 from .._results.bootstrap import BootstrapResult
 from .._results.predictions import Predictor
-from .._run.loop import Options
+from .._run.options import Options
+from .._study.statistics.extras import ColumnsInUse, Estimators
 from .._typing import Array, Estimator
 from .._validation import check_choice, check_count
 from ..schemes._names import bootstrap_scheme
@@ -123,19 +124,25 @@ class BootstrapSE(StatisticWrapper):
         check_choice("keep_estimators", self.keep_estimators, ["auto", False, True])
 
     def _resample(self, data: Data, seed: int, options: Options) -> list[str]:
-        scheme, problem = bootstrap_scheme(self.scheme), self._problem(data, seed, options)
-        plan = scheme._plan(problem, self.n_resamples)
-        task = problem.task(plan, extras=True)
-        if task.engine == "refit" and kept.should_keep(self.keep_estimators, self.estimator_, plan):
-            task.measure.missing["models"] = None
-        self.result_, extras = BootstrapResult._run(problem, scheme, plan, task)
-        self.engine_, self._models = task.engine, kept.models_in(extras, self.estimator_)
-        self.result_._notes.extend(stopping_notes(problem, self.result_._se))
+        scheme, study = bootstrap_scheme(self.scheme), self._study(data, seed, options)
+        plan = scheme._plan(study, self.n_resamples)
+        full = study.fitter.full
+        if full.candidates.selects or full.guard is not None:
+            study = study.with_extras(ColumnsInUse(full))
+        self.engine_ = study.prepared(plan).engine
+        is_refitted = self.engine_ == "refit"
+        if is_refitted and kept.should_keep(self.keep_estimators, self.estimator_, plan):
+            study = study.with_extras(Estimators())
+        self.result_, extras = BootstrapResult._run(study, scheme, plan)
+        self._models = kept.models_in(extras, self.estimator_)
+        self.result_._notes.extend(
+            stopping_notes(study.with_statistic(study.statistic), self.result_._se)
+        )
         if "selected" in extras:
             self.selection_frequency_, column = selection_of(
-                extras, problem, self.result_._replicates
+                extras, study, self.result_._replicates
             )
-            self.selection_names_ = problem.measure.candidates.names
+            self.selection_names_ = full.candidates.names
             self.result_._saved["selected"] = column
         return self.result_._take_notes()
 

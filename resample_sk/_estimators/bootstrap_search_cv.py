@@ -8,14 +8,14 @@ from sklearn.base import clone
 from sklearn.model_selection import ParameterGrid
 
 from .._data.data import Data
-from .._fit.fitter import Model
+from .._fit.fitter import Fitter
 from .._fit.refit.prefit import check_estimator
 from .._format import public
-from .._methods.error.bootstrap import BootstrapError, checked_choices
+from .._methods.error.bootstrap import BootstrapErrorEstimate, checked_choices
 from .._methods.error.search import Search
 from .._results.error import corrected_scores
 from .._results.error_search import search_results, search_table
-from .._run.loop import Options
+from .._run.options import Options
 from .._typing import Estimator
 from .._validation import check_count
 from ._error_base import JudgingWrapper, size_of
@@ -147,20 +147,22 @@ class BootstrapSearchCV(JudgingWrapper):
         grid = list(ParameterGrid(self.param_grid))
         candidates = [self._candidate(params) for params in grid]
 
-        def evaluate(model: Model) -> BootstrapError:
-            return BootstrapError(model, self.loss, self.scoring, method, scheme, self.n_resamples)
+        def evaluate(fitter: Fitter) -> BootstrapErrorEstimate:
+            return BootstrapErrorEstimate(
+                fitter, self.loss, self.scoring, method, scheme, self.n_resamples
+            )
 
         search = Search(candidates, grid, data, seed, options, evaluate)
         self.best_index_, self.best_params_ = search.best, grid[search.best]
-        self.best_estimator_ = self.estimator_ = search.model.fitted
+        self.best_estimator_ = self.estimator_ = search.fitter.fitted
         report = search.reports[search.best]
         self.best_error_ = float(report.error[0])
         self.error_ = self.best_error_ + search.selection_optimism()
         self.scores_, self.engine_ = corrected_scores(report), report.engine
         self.cv_results_ = search_results(search)
         self.n_failed_ = int(self.cv_results_["n_failed"].sum())
-        notes = [*search.model.notes, *search.notes()]
-        title = f"Search by {search.winner.description}, {size_of(search.model)}"
+        notes = [*search.fitter.notes, *search.notes()]
+        title = f"Search by {search.winner.description}, {size_of(search.fitter)}"
         self._table_ = search_table(self.cv_results_, title, report.loss, self.error_, notes)
         return notes
 

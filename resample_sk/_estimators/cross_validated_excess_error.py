@@ -9,7 +9,7 @@ from sklearn.model_selection import TimeSeriesSplit
 from .._data.data import Data
 from .._format import public
 from .._methods.error.cross_validation import cross_validated_error
-from .._run.loop import Options
+from .._run.options import Options
 from .._study.error.folds import check_cv
 from .._typing import Estimator
 from ._error_base import ErrorWrapper
@@ -109,9 +109,9 @@ class CrossValidatedExcessError(ErrorWrapper):
         check_cv(self.cv)
 
     def _resample(self, data: Data, seed: int, options: Options) -> list[str]:
-        model = self._fit_model(data, seed, options)
-        report, self.losses_, name = cross_validated_error(model, self.loss, self.scoring, self.cv)
-        return self._keep(model, report, f"{name} cross-validation")
+        fitter = self._fit_model(data, seed, options)
+        report, self.losses_, name = cross_validated_error(fitter, self.loss, self.scoring, self.cv)
+        return self._keep(fitter, report, f"{name} cross-validation")
 
     def _nested_notes(self) -> list[str]:
         if not isinstance(self.cv, TimeSeriesSplit):

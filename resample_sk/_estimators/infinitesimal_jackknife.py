@@ -7,7 +7,7 @@ from typing import Any
 from .._data.data import Data
 from .._format import public
 from .._results.linear import LINEARISATIONS, InfluenceResult
-from .._run.loop import Options
+from .._run.options import Options
 from .._typing import Estimator
 from .._validation import check_choice
 from ._statistic_base import StatisticWrapper, of_result
@@ -72,8 +72,8 @@ class InfinitesimalJackknife(StatisticWrapper):
         check_choice("method", self.method, LINEARISATIONS)
 
     def _resample(self, data: Data, seed: int, options: Options) -> list[str]:
-        problem = self._problem(data, seed, options)
-        self.result_, self.engine_ = InfluenceResult._run(problem, self.method)
+        study = self._study(data, seed, options)
+        self.result_, self.engine_ = InfluenceResult._run(study, self.method)
         return self.result_._take_notes()
 
     confidence_interval = of_result(InfluenceResult.confidence_interval)

@@ -7,7 +7,7 @@ from typing import Any
 from .._data.data import Data
 from .._format import public
 from .._results.jackknife import JackknifeResult
-from .._run.loop import Options
+from .._run.options import Options
 from .._typing import Estimator
 from ..schemes._names import jackknife_scheme
 from ._statistic_base import StatisticWrapper, of_result
@@ -72,8 +72,8 @@ class JackknifeBias(StatisticWrapper):
         jackknife_scheme(self.scheme)
 
     def _resample(self, data: Data, seed: int, options: Options) -> list[str]:
-        problem = self._problem(data, seed, options)
-        self.result_, self.engine_ = JackknifeResult._run(problem, jackknife_scheme(self.scheme))
+        study = self._study(data, seed, options)
+        self.result_, self.engine_ = JackknifeResult._run(study, jackknife_scheme(self.scheme))
         return self.result_._take_notes()
 
     confidence_interval = of_result(JackknifeResult.confidence_interval)

@@ -7,7 +7,7 @@ from typing import Any
 from .._data.data import Data
 from .._format import public
 from .._methods.error.jackknife import jackknife_error
-from .._run.loop import Options
+from .._run.options import Options
 from .._typing import Estimator
 from ._error_base import ErrorWrapper
 
@@ -96,5 +96,5 @@ class JackknifeExcessError(ErrorWrapper):
         self.verbose = verbose
 
     def _resample(self, data: Data, seed: int, options: Options) -> list[str]:
-        model = self._fit_model(data, seed, options)
-        return self._keep(model, jackknife_error(model, self.loss, self.scoring), "the jackknife")
+        fitter = self._fit_model(data, seed, options)
+        return self._keep(fitter, jackknife_error(fitter, self.loss, self.scoring), "the jackknife")

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from sklearn.linear_model import LinearRegression, Ridge, RidgeCV
 
-from .._study.statistics.predictions import dense
+from .._data.arrays import dense
 from .._typing import Array, Estimator
 from .known.composites import name_of, unwrap
 

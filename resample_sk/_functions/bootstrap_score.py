@@ -8,11 +8,11 @@ from typing import Any
 from sklearn.utils.validation import check_is_fitted
 
 from .._data.data import Data
-from .._fit.fitter import Model
+from .._fit.fitter import Fitter
 from .._fit.known.composites import is_estimator, name_of
 from .._results.bootstrap import BootstrapResult
-from .._run.loop import Options
-from .._study.error.fixed import ScoreProblem
+from .._run.options import Options
+from .._study.error.fixed import ScoreStudy
 from .._study.error.scoring import named_scorers
 from .._typing import Estimator
 from .._validation import check_count
@@ -94,6 +94,6 @@ def bootstrap_score(
     options, seed = Options(on_failure, "auto", memory, n_jobs, verbose).seeded(random_state)
     data = Data.of(X_test, y_test, groups, strata, sample_weight, {})
     own = deepcopy(fitted)  # later intervals must not see the user's model after another fit
-    problem = ScoreProblem(Model(own, own, data, seed, options, is_prefit=True), scoring)
-    plan = scheme._plan(problem, n_resamples)
-    return BootstrapResult._run(problem, scheme, plan, problem.task(plan))[0]._announced()
+    study = ScoreStudy(Fitter(own, own, data, seed, options, is_prefit=True), scoring)
+    plan = scheme._plan(study, n_resamples)
+    return BootstrapResult._run(study, scheme, plan)[0]._announced()

@@ -13,7 +13,7 @@ from .._data import rows as containers
 from .._data.design import Design
 from .._data.layout import layout_of
 from .._format import public
-from .._run.loop import Options
+from .._run.options import Options
 from .._typing import IntArray
 from .._validation import check_choice, check_count
 from ..schemes._paired import draw_with_replacement

@@ -8,8 +8,8 @@ from typing import Any
 from .._results.bootstrap import BootstrapResult
 from .._results.jackknife import JackknifeResult
 from .._results.linear import LINEARISATIONS, InfluenceResult
-from .._run.loop import Options
-from .._study.plain.study import PlainProblem
+from .._run.options import Options
+from .._study.plain.study import PlainStudy
 from .._validation import check_choice, check_count
 from ..schemes._names import bootstrap_scheme, jackknife_scheme
 
@@ -77,9 +77,9 @@ def bootstrap(
     scheme = bootstrap_scheme(scheme)
     check_count("n_resamples", n_resamples, 2)
     options = Options(on_failure, "auto", memory, n_jobs, verbose)
-    problem = _problem(data, statistic, paired, groups, strata, vectorized, options, random_state)
-    plan = scheme._plan(problem, n_resamples)
-    return BootstrapResult._run(problem, scheme, plan, problem.task(plan))[0]._announced()
+    study = _study(data, statistic, paired, groups, strata, vectorized, options, random_state)
+    plan = scheme._plan(study, n_resamples)
+    return BootstrapResult._run(study, scheme, plan)[0]._announced()
 
 
 def jackknife(
@@ -120,8 +120,8 @@ def jackknife(
     """
     scheme = jackknife_scheme(scheme)
     options = Options(on_failure, "auto", memory, n_jobs, verbose)
-    problem = _problem(data, statistic, paired, groups, strata, vectorized, options, random_state)
-    return JackknifeResult._run(problem, scheme)[0]._announced()
+    study = _study(data, statistic, paired, groups, strata, vectorized, options, random_state)
+    return JackknifeResult._run(study, scheme)[0]._announced()
 
 
 def infinitesimal_jackknife(
@@ -158,11 +158,11 @@ def infinitesimal_jackknife(
     """
     check_choice("method", method, LINEARISATIONS)
     options = Options(on_failure, "auto", memory, n_jobs, verbose)
-    problem = _problem(data, statistic, paired, groups, strata, False, options, random_state)
-    return InfluenceResult._run(problem, method)[0]._announced()
+    study = _study(data, statistic, paired, groups, strata, False, options, random_state)
+    return InfluenceResult._run(study, method)[0]._announced()
 
 
-def _problem(
+def _study(
     data: Any,
     statistic: Callable[..., Any],
     paired: bool,
@@ -171,9 +171,7 @@ def _problem(
     vectorized: bool | None,
     options: Options,
     random_state: Any,
-) -> PlainProblem:
+) -> PlainStudy:
     options, seed = options.seeded(random_state)
     layout = {"paired": paired, "groups": groups, "strata": strata}
-    return PlainProblem(
-        data, statistic, **layout, vectorized=vectorized, seed=seed, options=options
-    )
+    return PlainStudy(data, statistic, **layout, vectorized=vectorized, seed=seed, options=options)

@@ -6,13 +6,14 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from .._checks.failures import failure_notes
+from .._checks.model import study_notes
 from .._inference import columns
 from .._inference.differences import STENCIL, derivatives
 from .._messages import listing
-from .._run.loop import collect
-from .._run.task import Task, Trouble
-from .._study.model import ModelProblem
-from .._study.study import Problem, evaluate_whole
+from .._run.failures import FailureLog
+from .._study.model import ModelStudy
+from .._study.study import Study
 from .._typing import Array, BoolArray
 from ..schemes._base import design_notes, require_weights
 from ..schemes._plan import Plan, Stream, generator, listed
@@ -39,15 +40,15 @@ class Linearisation:
 class _Reweighter:
     """Evaluates the statistic with each unit's weight changed in turn."""
 
-    def __init__(self, problem: Problem, exact: bool = False) -> None:
-        self.problem, self.design = problem, problem.design
+    def __init__(self, study: Study, exact: bool = False) -> None:
+        self.design = study.design
         plan = self._each(2.0)
-        self.task: Task = problem.task(plan, tight=True)
-        if exact and isinstance(problem, ModelProblem):
-            self.task = problem.batched_task(plan)
-        self.estimate = evaluate_whole(self.task, problem)
-        self.trouble, self.count = Trouble(), 0
-        self._notes = [*design_notes(self.design), *problem.notes(plan)]
+        self.study: Study = study.prepared(plan, tight=True)
+        if exact and isinstance(study, ModelStudy):
+            self.study = study.batched(plan)
+        self.estimate = self.study.of_all_rows()
+        self.failures, self.count = FailureLog(), 0
+        self._notes = [*design_notes(self.design), *study_notes(study, plan)]
 
     def _each(self, weight: float, base: float = 1.0, count: int | None = None) -> Plan:
         units = np.arange(count or self.design.n_units)[:, None]
@@ -55,10 +56,10 @@ class _Reweighter:
         return listed(resamples)
 
     def changes(self, plan: Plan) -> Array:
-        arrays, trouble = collect(self.task, plan, self.problem.options, "reweightings")
-        self.trouble.add(trouble)
+        found = self.study.run(plan, "reweightings")
+        self.failures.add(found.failures)
         self.count += plan.n_resamples
-        return arrays["values"] - self.estimate
+        return found.values - self.estimate
 
     def of_units(self, weight: float, base: float = 1.0, count: int | None = None) -> Array:
         """Each of the first ``count`` units has this weight in turn, and the others ``base``."""
@@ -72,20 +73,20 @@ class _Reweighter:
     def result(self, slopes: Array, bias: Array) -> Linearisation:
         for units in self.design.strata:
             slopes[units] -= columns.mean(slopes[units])
-        notes = self._notes + self.trouble.notes(self.count, "reweightings")
-        return Linearisation(self.estimate, slopes, bias, self.task.engine, notes)
+        notes = self._notes + failure_notes(self.failures, self.count, "reweightings")
+        return Linearisation(self.estimate, slopes, bias, self.study.engine, notes)
 
 
-def infinitesimal(problem: Problem) -> Linearisation:
-    exact = _is_batchable(problem)
+def infinitesimal(study: Study) -> Linearisation:
+    exact = _is_batchable(study)
     if not exact:
-        require_weights(problem, "The infinitesimal jackknife")
-    _refuse_rough(problem.why_rough())
-    reweighter = _Reweighter(problem, exact)
+        require_weights(study, "The infinitesimal jackknife")
+    _refuse_rough(study.why_rough())
+    reweighter = _Reweighter(study, exact)
     # Second differences are summed over n rows, so rounding sets a floor to the step that rises
     # with n. A solver that we cannot vouch for gets the widest step.
-    is_precise = not isinstance(problem, ModelProblem) or problem.has_precise_solver
-    step = np.clip(problem.design.n_units / 5000, _FINE, _WIDE) if is_precise else _WIDE
+    is_precise = not isinstance(study, ModelStudy) or study.has_precise_solver
+    step = np.clip(study.design.n_units / 5000, _FINE, _WIDE) if is_precise else _WIDE
     changes = [reweighter.of_units(1 + step * s) for s in STENCIL]
     slopes, _, gaps = derivatives(changes, step)
     rough, notes = _check_smooth(reweighter, slopes, gaps, step)
@@ -98,7 +99,7 @@ def infinitesimal(problem: Problem) -> Linearisation:
     )
     if (kinked & ~rough).any():
         notes.append(
-            f"The bias of {listing(np.array(problem.names)[kinked & ~rough])} is NaN: its second "
+            f"The bias of {listing(np.array(study.names)[kinked & ~rough])} is NaN: its second "
             "derivative depends on the size of the step, as where a loss or a penalty has corners. "
             "The standard errors are not affected. For the bias, use the bootstrap."
         )
@@ -125,14 +126,14 @@ def _rounding(reweighter: _Reweighter, step: float) -> Array:
     return relative * np.abs(reweighter.estimate)
 
 
-def gradient(problem: Problem) -> Array:
+def gradient(study: Study) -> Array:
     """Each unit's slope, NaN near a corner. A statistic without weights gets copies of its rows."""
-    reason = problem.why_rough()
-    if not reason and (_is_batchable(problem) or not problem.why_no_weights()):
-        found = infinitesimal(problem)
+    reason = study.why_rough()
+    if not reason and (_is_batchable(study) or not study.why_no_weights()):
+        found = infinitesimal(study)
         return np.where(np.isnan(found.bias), np.nan, found.slopes)
     if not reason:
-        reweighter = _Reweighter(problem)
+        reweighter = _Reweighter(study)
         base = reweighter.of_units(_COPIES, _COPIES, count=1)
         if np.all(np.abs(base) <= 1e-7 * np.abs(reweighter.estimate) + 1e-12):
             changes = [reweighter.of_units(_COPIES + 2 * s, _COPIES) - base for s in STENCIL]
@@ -144,19 +145,19 @@ def gradient(problem: Problem) -> Array:
     )
 
 
-def _is_batchable(problem: Problem) -> bool:
-    return isinstance(problem, ModelProblem) and problem.is_batchable
+def _is_batchable(study: Study) -> bool:
+    return isinstance(study, ModelStudy) and study.is_batchable
 
 
-def positive(problem: Problem) -> Linearisation:
+def positive(study: Study) -> Linearisation:
     """Count each unit twice in turn (Efron 1980, VI.3). It needs no weights."""
-    design = problem.design
+    design = study.design
     if design.stratified:
         raise ValueError(
             "Doubling a row shifts the shares of the strata, so method='positive' takes no strata. "
             "Use the infinitesimal jackknife."
         )
-    reweighter = _Reweighter(problem)
+    reweighter = _Reweighter(study)
     n = design.stratum_sizes[design.stratum_codes][:, None]
     slopes = (n + 1) / n * reweighter.of_units(2.0)
     return reweighter.result(slopes, columns.total((n + 1) / n * slopes))
@@ -166,20 +167,20 @@ def _check_smooth(
     reweighter: _Reweighter, slopes: Array, gaps: Array, step: float
 ) -> tuple[BoolArray, list[str]]:
     """The components that are not smooth, and a note of them."""
-    problem, size = reweighter.problem, columns.root_sum_of_squares(slopes)
+    study, size = reweighter.study, columns.root_sum_of_squares(slopes)
     noise = _rounding(reweighter, step)
     jumps = columns.root_sum_of_squares(gaps) > _MAX_DISAGREEMENT * size + noise
     flat = size <= noise
     if flat.any():  # flat for small changes, but not for large ones?
-        weights = generator(problem.seed, Stream.PROBE).exponential(size=(20, len(slopes)))
-        plan = listed(Resamples(problem.design, 20, weights=weights))
+        weights = generator(study.seed, Stream.PROBE).exponential(size=(20, len(slopes)))
+        plan = listed(Resamples(study.design, 20, weights=weights))
         flat &= np.nanmax(np.abs(reweighter.changes(plan)), axis=0) > noise
     if not (rough := jumps | flat).any():
         return rough, []
     if np.all(rough | (size <= noise)):
         _refuse_rough("its slope depends on the size of the step")
     return rough, [
-        f"The statistic is not smooth in the weights for {listing(np.array(problem.names)[rough])}"
+        f"The statistic is not smooth in the weights for {listing(np.array(study.names)[rough])}"
         ", as at a Lasso's zeros, so their infinitesimal standard errors mean little, and their "
         "bias is NaN. Use the bootstrap for them."
     ]

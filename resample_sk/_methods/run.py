@@ -13,9 +13,8 @@ from .._data.design import Design
 from .._inference import columns, intervals
 from .._inference.jackknife import Deletions
 from .._inference.spread import Spread
-from .._run.loop import collect
-from .._study.nested import NestedTask, inner_bootstrap
-from .._study.study import Problem, evaluate_whole
+from .._study.nested import inner_bootstrap
+from .._study.study import Study
 from .._typing import Array
 from ..schemes._deletion import DeleteBlocks, DeletionPlan, DeletionScheme, at_most, describe
 from ..schemes._plan import BootstrapPlan, Plan, listed
@@ -57,8 +56,8 @@ class Run:
         return self._result._bias
 
     @property
-    def problem(self) -> Problem:
-        return self._result._problem
+    def study(self) -> Study:
+        return self._result._study
 
     @property
     def plan(self) -> BootstrapPlan:
@@ -87,40 +86,40 @@ class Run:
         return self.once(repr(scheme), partial(self._jackknife, scheme))
 
     def _jackknife(self, scheme: DeletionScheme) -> Jackknife:
-        problem = self.problem
-        plan = scheme._plan(problem, self.design)
-        task = problem.task(plan, tight=True)
-        replicates = self._collect(task, plan, "jackknife")
-        return Jackknife(plan, evaluate_whole(task, problem), replicates)
+        study = self.study
+        plan = scheme._plan(study, self.design)
+        tight = study.prepared(plan, tight=True)
+        replicates = _values(tight, plan, "jackknife")
+        return Jackknife(plan, tight.of_all_rows(), replicates)
 
     def inner_se(self, se: Any, n_inner: int | None, scale: Transform) -> tuple[Array, Array]:
         """The standard error of ``scale(statistic)``: for the data, and for each resample."""
         return self.once((se, n_inner, scale), partial(self._inner_se, se, n_inner, scale))
 
     def _inner_se(self, se: Any, n_inner: int | None, scale: Transform) -> tuple[Array, Array]:
-        problem, plan = self.problem, self.plan
+        study, plan = self.study, self.plan
         if callable(se):
-            return self._given_se(problem.with_statistic(se), scale)
+            return self._given_se(study.with_statistic(se), scale)
         if se == "bootstrap":
-            inner = inner_bootstrap(plan, n_inner or 100, problem.seed)
-            task = NestedTask(problem.task(plan), inner, partial(_bootstrap_se, scale))
-            return _bootstrap_se(scale, self.replicates), self._collect(task, plan, "inner SEs")
+            inner = inner_bootstrap(plan, n_inner or 100, study.seed)
+            nested = study.prepared(plan).nested(inner, partial(_bootstrap_se, scale))
+            return _bootstrap_se(scale, self.replicates), _values(nested, plan, "inner SEs")
         scheme = at_most(n_inner or MAX_DELETIONS, self.design)
         if plan.serial:
             scheme = DeleteBlocks(min(n_inner or _SERIES_BLOCKS, self.design.n_units), False)
-        deleted = scheme._deleted(self.design, problem.seed)
+        deleted = scheme._deleted(self.design, study.seed)
         inner = listed(Resamples(self.design, len(deleted), changed=deleted))
         reduce = partial(_jackknife_se, describe(self.design, deleted), scale)
-        task = NestedTask(problem.task(plan, tight=True), inner, reduce)
-        return evaluate_whole(task, problem), self._collect(task, plan, "inner SEs")
+        nested = study.prepared(plan, tight=True).nested(inner, reduce)
+        return nested.of_all_rows(), _values(nested, plan, "inner SEs")
 
-    def _given_se(self, errors: Problem, scale: Transform) -> tuple[Array, Array]:
+    def _given_se(self, errors: Study, scale: Transform) -> tuple[Array, Array]:
         if errors.estimate.shape != self.estimate.shape or errors.estimate.min() < 0:
             raise ValueError(
                 f"se must return {len(self.estimate)} standard error(s), one for each component "
                 f"of the statistic, none negative; got {errors.estimate}."
             )
-        each = self._collect(errors.task(self.plan), self.plan, "inner SEs")
+        each = _values(errors, self.plan, "inner SEs")
         step = 1e-6 * np.where(self.se > 0, self.se, 1)
 
         def stretch(at: Array) -> Array:
@@ -130,18 +129,18 @@ class Run:
 
     def inner_levels(self, n_inner: int) -> Array:
         """For each resample, the share of its own resamples that fall below the estimate."""
-        inner = inner_bootstrap(self.plan, n_inner, self.problem.seed)
+        inner = inner_bootstrap(self.plan, n_inner, self.study.seed)
         # A tolerance from all the replicates would make saved work useless to a longer run.
         tolerance = intervals.rounding(self.estimate, self.replicates[:32])
         reduce = partial(_share_below, self.estimate, tolerance)
-        task = NestedTask(self.problem.task(self.plan), inner, reduce)
-        collect_all = partial(self._collect, task, self.plan, "inner bootstraps")
+        nested = self.study.prepared(self.plan).nested(inner, reduce)
+        collect_all = partial(_values, nested, self.plan, "inner bootstraps")
         return self.once(("levels", n_inner), collect_all)
 
-    def _collect(self, task: Any, plan: Plan, label: str) -> Array:
-        """Failures leave NaN, which each interval method accounts for and reports."""
-        options = self.problem.options.tolerant()
-        return collect(task, plan, options, label)[0]["values"]
+
+def _values(study: Study, plan: Plan, label: str) -> Array:
+    """Failures leave NaN, which each interval method accounts for and reports."""
+    return study.run(plan, label, study.options.tolerant()).values
 
 
 def fingerprint(plan: Plan) -> Array:

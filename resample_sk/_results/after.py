@@ -10,9 +10,8 @@ import numpy as np
 from .._checks import remarks
 from .._format import public
 from .._inference import columns, internal_error, jackknife
-from .._messages import listing
+from .._messages import announce, listing
 from .._methods.after_bootstrap.question import Question
-from .._run.task import announce
 from .._typing import Array
 from .._validation import check_storage
 from .base import Saved
@@ -82,7 +81,7 @@ class AfterBootstrapResult(Saved):
             needed=np.where(swamped, needed, count).astype(np.int64),
             shape=question.shape,
             names=question.names,
-            labels=run.problem.labels,
+            labels=run.study.labels,
             unit_name=design.unit_name,
         )
         result._saved["notes"] = result._swamped_notes(count, cure) + result._gap_notes()

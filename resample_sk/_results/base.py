@@ -9,9 +9,10 @@ import numpy as np
 
 from .._format import portable, stamped, unstamped
 from .._inference import columns, intervals
-from .._run.loop import Options
-from .._run.task import announce
-from .._study.study import Problem, problem_from
+from .._messages import announce
+from .._run.options import Options
+from .._study.saved import study_from
+from .._study.study import Study
 from .._typing import Array
 from .._validation import check_choice, check_level, check_storage
 
@@ -146,19 +147,19 @@ class Result(Saved):
 class ResampledResult(Result):
     """A result that keeps its data, statistic, scheme and seed, and so can resample again."""
 
-    def _keep(self, problem: Problem, **saved: Any) -> None:
-        options = problem.options.state()
-        described = {"shape": problem.shape, "names": problem.names, "labels": problem.labels}
-        self._saved = {"problem": problem.state(), "options": options, **described, **saved}
-        vars(self)["_problem"] = problem
+    def _keep(self, study: Study, **saved: Any) -> None:
+        options = study.options.state()
+        described = {"shape": study.shape, "names": study.names, "labels": study.labels}
+        self._saved = {"problem": study.state(), "options": options, **described, **saved}
+        vars(self)["_study"] = study
 
     def __getstate__(self) -> dict[str, Any]:
-        problem = {name: portable(value) for name, value in self._saved["problem"].items()}
-        return stamped({**self._saved, "problem": problem})
+        study = {name: portable(value) for name, value in self._saved["problem"].items()}
+        return stamped({**self._saved, "problem": study})
 
     @cached_property
-    def _problem(self) -> Problem:
-        return problem_from(self._saved["problem"], Options(**self._saved["options"]))
+    def _study(self) -> Study:
+        return study_from(self._saved["problem"], Options(**self._saved["options"]))
 
     @property
     def replicates(self) -> Array:

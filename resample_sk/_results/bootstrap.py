@@ -8,17 +8,19 @@ from typing import Any
 import numpy as np
 
 from .._checks import advice, remarks, shifts
+from .._checks.failures import failure_notes
+from .._checks.model import study_notes
 from .._format import public
 from .._inference import intervals, spread
+from .._messages import announce
 from .._methods.after_bootstrap.delta import better_bias, delta_after
 from .._methods.after_bootstrap.jackknife import jackknife_after
 from .._methods.after_bootstrap.question import Question
 from .._methods.after_bootstrap.unit_weights import check_ordinary
 from .._methods.intervals.limits import TITLES, Limits
 from .._methods.run import Run, fingerprint
-from .._run.loop import collect
-from .._run.task import Arrays, Task, announce
-from .._study.study import Problem
+from .._run.task import Arrays
+from .._study.study import Study
 from .._typing import Array
 from .._validation import check_choice
 from ..schemes._base import Scheme
@@ -37,30 +39,29 @@ class BootstrapResult(ResampledResult):
 
     @classmethod
     def _run(
-        cls, problem: Problem, scheme: Scheme, plan: BootstrapPlan, task: Task
+        cls, study: Study, scheme: Scheme, plan: BootstrapPlan
     ) -> tuple[BootstrapResult, Arrays]:
         """The result, and the task's other outputs."""
-        notes = [*problem.notes(plan), *plan.notes]
-        arrays, trouble = collect(task, plan, problem.options)
+        notes = [*study_notes(study, plan), *plan.notes]
+        found = study.run(plan)
+        arrays, failures = found.arrays, found.failures
         replicates = arrays.pop("values")
         cure = "Merge rare levels, or keep rare classes with scheme='stratified'."
-        if problem.model is None:
+        if study.model is None:
             cure = "If a level that is absent should count as 0, return 0 for it."
-        notes += trouble.notes(plan.n_resamples)
-        notes += remarks.gap_notes(
-            replicates, trouble.n_failed, problem.names, cure, problem.estimate
-        )
-        notes += advice.no_variation(problem.estimate, replicates)
+        notes += failure_notes(failures, plan.n_resamples)
+        notes += remarks.gap_notes(replicates, failures.n_failed, study.names, cure, study.estimate)
+        notes += advice.no_variation(study.estimate, replicates)
         if plan.smaller:
             cure = "Use scheme='paired'."
-            notes += shifts.smaller_samples(problem.estimate, replicates, problem.names, cure)
+            notes += shifts.smaller_samples(study.estimate, replicates, study.names, cure)
         result = cls()
         result._keep(
-            problem,
+            study,
             scheme=scheme,
-            estimate=problem.estimate,
+            estimate=study.estimate,
             replicates=replicates,
-            n_failed=trouble.n_failed,
+            n_failed=failures.n_failed,
             spread=dict(vars(plan.spread)),
             fingerprint=fingerprint(plan),
             intervals=plan.intervals,
@@ -257,7 +258,7 @@ class BootstrapResult(ResampledResult):
 
     @cached_property
     def _plan(self) -> BootstrapPlan:
-        plan = self._saved["scheme"]._plan(self._problem, len(self._replicates))
+        plan = self._saved["scheme"]._plan(self._study, len(self._replicates))
         if not np.allclose(fingerprint(plan), self._saved["fingerprint"], rtol=1e-5, atol=0):
             raise ValueError(
                 "The resamples of this saved result cannot be made again: this numpy, or the "

@@ -9,12 +9,13 @@ from typing import Any
 import numpy as np
 
 from .._checks import remarks, shifts
+from .._checks.failures import failure_notes
+from .._checks.model import study_notes
 from .._checks.roughness import rough_notes
 from .._format import public
 from .._inference import jackknife
-from .._run.loop import collect
-from .._run.task import announce
-from .._study.study import Problem, evaluate_whole
+from .._messages import announce
+from .._study.study import Study
 from .._typing import Array, IntArray
 from .._validation import check_enumeration
 from ..schemes._deletion import DeletionScheme
@@ -31,39 +32,39 @@ class JackknifeResult(LinearResult, ResampledResult):
     _default_method = "t"
 
     @classmethod
-    def _run(cls, problem: Problem, scheme: DeletionScheme) -> tuple[JackknifeResult, str]:
+    def _run(cls, study: Study, scheme: DeletionScheme) -> tuple[JackknifeResult, str]:
         """The result, and the engine that ran."""
-        plan = scheme._plan(problem)
-        task = problem.task(plan, tight=True)
-        estimate = evaluate_whole(task, problem)
-        arrays, trouble = collect(task, plan, problem.options, "deletions")
-        replicates, deletions = arrays["values"], plan.deletions
+        plan = scheme._plan(study)
+        tight = study.prepared(plan, tight=True)
+        estimate, found = tight.of_all_rows(), tight.run(plan, "deletions")
+        failures = found.failures
+        replicates, deletions = found.values, plan.deletions
         notes = [
-            *problem.notes(plan),
+            *study_notes(study, plan),
             *plan.notes,
-            *trouble.notes(plan.n_resamples, "deletions"),
+            *failure_notes(failures, plan.n_resamples, "deletions"),
             *remarks.gap_notes(
-                replicates, trouble.n_failed, problem.names, "Merge rare levels.", estimate
+                replicates, failures.n_failed, study.names, "Merge rare levels.", estimate
             ),
-            *rough_notes(problem, task, plan, estimate, replicates),
+            *rough_notes(tight, plan, estimate, replicates),
         ]
         if deletions.counts.mean() > 0.2 * plan.design.n_units and deletions.counts.max() > 1:
             cure = "Leave out fewer at a time, or use the bootstrap."
-            notes += shifts.smaller_samples(estimate, replicates, problem.names, cure)
+            notes += shifts.smaller_samples(estimate, replicates, study.names, cure)
         result = cls()
         result._keep(
-            problem,
+            study,
             kind="Jackknife",
             scheme=scheme,
             estimate=estimate,
             replicates=replicates,
-            n_failed=trouble.n_failed,
+            n_failed=failures.n_failed,
             deletions=dict(vars(deletions)),
             units=plan.deleted[:, 0] if deletions.counts.max() == 1 else None,
             unit_name=plan.design.unit_name,
             notes=notes,
         )
-        return result, task.engine
+        return result, found.engine
 
     @property
     def pseudovalues(self) -> Array:
@@ -87,7 +88,7 @@ class JackknifeResult(LinearResult, ResampledResult):
 
     @cached_property
     def _singles_and_pairs(self) -> tuple[Array, Array, Array]:
-        problem, n = self._problem, len(self._replicates)
+        study, n = self._study, len(self._replicates)
         if self._units is None or len(self._deletions.sizes) > 1 or n < 3:
             raise ValueError(
                 "Leaving out pairs is defined for scheme='delete_one' on one sample of at least "
@@ -95,15 +96,16 @@ class JackknifeResult(LinearResult, ResampledResult):
             )
         check_enumeration("pairs to leave out", comb(n, 2), "With this many, use se and bias.")
         pairs = np.column_stack(np.triu_indices(n, 1))
-        plan = listed(Resamples(problem.design, len(pairs), changed=pairs))
-        arrays, trouble = collect(problem.task(plan, tight=True), plan, problem.options, "pairs")
-        if trouble.n_failed:
+        plan = listed(Resamples(study.design, len(pairs), changed=pairs))
+        found = study.prepared(plan, tight=True).run(plan, "pairs")
+        failures = found.failures
+        if failures.n_failed:
             raise ValueError(
-                f"Every pair is needed, but leaving out {trouble.n_failed:,} of them failed, the "
-                f"first with {trouble.first_error}. Use se and bias_corrected instead."
+                f"Every pair is needed, but leaving out {failures.n_failed:,} of them failed, the "
+                f"first with {failures.first_error}. Use se and bias_corrected instead."
             )
-        announce(trouble.notes(len(pairs), "pairs"))
-        return self._estimate, self._replicates, arrays["values"]
+        announce(failure_notes(failures, len(pairs), "pairs"))
+        return self._estimate, self._replicates, found.values
 
     @cached_property
     def _deletions(self) -> jackknife.Deletions:

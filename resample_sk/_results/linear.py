@@ -11,7 +11,7 @@ from .._checks import remarks
 from .._format import public
 from .._inference import intervals, jackknife
 from .._methods.derivatives import infinitesimal, positive
-from .._study.study import Problem
+from .._study.study import Study
 from .._typing import Array, IntArray
 from .._validation import check_choice
 from .base import ConfidenceInterval, Result, levels_of
@@ -141,9 +141,9 @@ class InfluenceResult(LinearResult):
     _default_method = "normal"
 
     @classmethod
-    def _run(cls, problem: Problem, method: str) -> tuple[InfluenceResult, str]:
+    def _run(cls, study: Study, method: str) -> tuple[InfluenceResult, str]:
         """The result, and the engine that ran."""
-        found, design = LINEARISATIONS[method](problem), problem.design
+        found, design = LINEARISATIONS[method](study), study.design
         result = cls(
             kind=f"{method.capitalize()} jackknife",
             estimate=found.estimate,
@@ -152,9 +152,9 @@ class InfluenceResult(LinearResult):
             root=None,
             bias=found.bias,
             freedom=design.n_units - len(design.strata),
-            shape=problem.shape,
-            names=problem.names,
-            labels=problem.labels,
+            shape=study.shape,
+            names=study.names,
+            labels=study.labels,
             unit_name=design.unit_name,
             notes=found.notes,
         )

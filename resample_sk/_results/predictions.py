@@ -10,15 +10,16 @@ from typing import Any
 import numpy as np
 
 from .._checks import shifts
+from .._checks.failures import failure_notes
 from .._data import rows
-from .._fit.fitter import Model
-from .._fit.refit.kept import KeptTask
 from .._inference import columns, intervals
 from .._inference.prediction import new_observation
-from .._run.loop import Options, collect, run
-from .._run.task import Arrays, Task, Trouble, announce
-from .._study.model import ModelProblem
-from .._study.statistics.predictions import Responses
+from .._messages import announce
+from .._run.failures import FailureLog
+from .._run.options import Options
+from .._run.task import Arrays
+from .._study.model import ModelStudy
+from .._study.statistics.predictions import Predictions
 from .._typing import Array, Estimator
 from .._validation import check_choice
 from ..schemes._plan import Stream, generator
@@ -31,8 +32,8 @@ _MIN_DRAWS = 4000
 
 class Predictor:
     def __init__(self, result: BootstrapResult, models: list[Estimator | None] | None) -> None:
-        assert isinstance(result._problem, ModelProblem)
-        self.model: Model = result._problem.model
+        assert isinstance(result._study, ModelStudy)
+        self.fitter, self.model = result._study.fitter, result._study.model
         self.result, self.models, self.plan = result, models, result._plan
         self.failed = np.isnan(result._replicates).all(axis=1) & (result.n_failed > 0)
         self.notes: list[str] = []
@@ -85,7 +86,7 @@ class Predictor:
         bagged = usable.mean(axis=0)  # what the out-of-bag residuals are residuals of
         centres = bagged if self._has_out_of_bag else full
         errors = self.plan.spread.scale * (usable - bagged)
-        rng = generator(self.model.seed, Stream.PROBE)
+        rng = generator(self.fitter.seed, Stream.PROBE)
         return new_observation(
             centres, errors, residuals, variance, max(len(errors), _MIN_DRAWS), rng
         )
@@ -102,33 +103,35 @@ class Predictor:
         """The full fit's and the refits' predictions, for a bounded number of rows at a time."""
         model, X = self.model, rows.snapshot(X, "X")
         method, n = model.expectation_method, rows.count(X)
-        width = Responses(model.fitted, method, rows.take(X, np.arange(min(n, 1)))).full.size
+        width = len(Predictions(self.fitter, method, rows.take(X, np.arange(min(n, 1)))).estimate)
         step = max(1, _PIECE_CELLS // (width * max(self.plan.n_resamples, _MIN_DRAWS)))
         if self.models is None:  # each piece costs all the refits again
             step = max(step, 8 * _PIECE_CELLS // (width * self.plan.n_resamples))
         for start in range(0, n, step):
             some = rows.take(X, np.arange(start, min(start + step, n)))
-            responses = Responses(model.fitted, method, some)
-            arrays, trouble = collect(*self._job(responses))
-            self._note(trouble)
-            values = arrays["values"]
+            predictions = Predictions(self.fitter, method, some)
+            found = self._study(predictions).run(self.plan, options=self._options)
+            self._note(found.failures)
+            full, values = predictions.estimate.reshape(predictions.shape), found.values
             values[self.failed] = np.nan
             inner = max(1, _PIECE_CELLS // (width * _MIN_DRAWS))
-            for first in range(0, len(responses.full), inner):
+            for first in range(0, len(full), inner):
                 cells = slice(first * width, (first + inner) * width)
-                yield responses.full[first : first + inner], values[:, cells]
+                yield full[first : first + inner], values[:, cells]
 
-    def _job(self, responses: Responses) -> tuple[Task, Any, Options]:
-        task = self.model.task(responses, self.plan)
-        options = replace(self.model.options, memory=None)
-        if self.models is None:
-            return task, self.plan, options
-        return KeptTask(task, self.models), self.plan, Options(options.on_failure, n_jobs=1)
+    def _study(self, predictions: Predictions) -> ModelStudy:
+        return ModelStudy(self.fitter, predictions, kept=self.models)
 
-    def _note(self, trouble: Trouble) -> None:
+    @property
+    def _options(self) -> Options:
+        """Predictions are not checkpointed, and kept models are not worth sending to workers."""
+        options = replace(self.fitter.options, memory=None)
+        return options if self.models is None else Options(options.on_failure, n_jobs=1)
+
+    def _note(self, failures: FailureLog) -> None:
         """Only failures to predict are news: the rest was said when the models were fitted."""
-        if trouble.n_failed > (self.result.n_failed if self.models is None else 0):
-            self.notes += trouble.notes(self.plan.n_resamples)[:1]
+        if failures.n_failed > self.result.n_failed:
+            self.notes += failure_notes(failures, self.plan.n_resamples)[:1]
 
     @cached_property
     def _has_out_of_bag(self) -> bool:
@@ -139,7 +142,7 @@ class Predictor:
         """Each row's y less its prediction by refits that did not see it; and the variance of
         those refits that nine rows in ten stay within."""
         model, plan = self.model, self.plan
-        y = model.target().reshape(model.design.n_rows, -1)
+        y = model.target().reshape(plan.design.n_rows, -1)
         counts, sums, squares = np.zeros((3, *y.shape))
 
         def add(chunk: slice, arrays: Arrays) -> None:
@@ -150,8 +153,7 @@ class Predictor:
             for total, terms in ((counts, used), (sums, gaps), (squares, gaps**2)):
                 total += np.sum(terms, axis=0, where=used)
 
-        task, _, options = self._job(model.expectation)
-        run(task, plan, options.tolerant(), add)
+        self._study(model.expectation).stream(plan, add, options=self._options.tolerant())
         residuals = columns.divide(sums, counts)
         variances = columns.divide(squares - sums * residuals, counts - 1) * plan.spread.scale**2
         if not self._has_out_of_bag:

@@ -35,7 +35,7 @@ class Job:
             resamples = self.plan.resamples(chunk.start, chunk.stop)
             source = fingerprint(resamples) if self.is_saved else ""
             batch = self.task(resamples, self.strict)
-        return Batch(batch.arrays, batch.trouble, source)
+        return Batch(batch.arrays, batch.failures, source)
 
     def key(self) -> Any:
         """All that decides the answer for given resamples. The first one tells runs apart."""

@@ -15,12 +15,11 @@ from .capture import captured
 from .checkpoints.code import Opaque
 from .checkpoints.fingerprint import Unseeded, fingerprint
 from .checkpoints.store import Store
+from .failures import FailureLog
 from .job import Job
 from .options import Options
-from .task import Arrays, Batch, Task, Trouble
+from .task import Arrays, Batch, Task
 from .workers import Finished, count_workers, evaluate
-
-__all__ = ["Options", "collect", "run"]
 
 
 def run(
@@ -29,9 +28,9 @@ def run(
     options: Options,
     consume: Callable[[slice, Arrays], None],
     label: str = "resamples",
-) -> Trouble:
+) -> FailureLog:
     """Evaluate the task on every resample, handing the outputs to ``consume`` in order."""
-    trouble, total = Trouble(), plan.n_resamples
+    failures, total = FailureLog(), plan.n_resamples
     job = Job(task, plan, strict=options.on_failure == "raise")
     store = _open_store(job, options)
     job = replace(job, is_saved=store is not None)
@@ -42,13 +41,13 @@ def run(
         closing(_batches(job, store, count_workers(options.n_jobs))) as batches,
     ):
         for chunk, batch in batches:
-            trouble.add(batch.trouble)
-            if trouble.n_failed > options.may_fail * total:
+            failures.add(batch.failures)
+            if failures.n_failed > options.may_fail * total:
                 raise ValueError(
                     f"More than half of the {total:,} {label} failed, so the rest would mislead. "
-                    f"The first error was {trouble.first_error.strip().rstrip('.')}. Pass "
+                    f"The first error was {failures.first_error.strip().rstrip('.')}. Pass "
                     f"on_failure='raise' to see where it arises.{_other_cure(plan)}"
-                ) from trouble.mishap
+                ) from failures.mishap
             consume(chunk, batch.arrays)
             bar.update(chunk.stop - chunk.start)
     if store and store.problem:
@@ -56,12 +55,12 @@ def run(
             f"Some finished work could not be saved in memory={options.memory!r}, so a rerun will "
             f"repeat it. The results are not affected. The error was {store.problem}"
         )
-    return trouble
+    return failures
 
 
 def collect(
     task: Task, plan: Plan, options: Options, label: str = "resamples"
-) -> tuple[Arrays, Trouble]:
+) -> tuple[Arrays, FailureLog]:
     """Evaluate the task on every resample, and keep all the outputs."""
     cure = "Use fewer resamples, or a statistic with fewer components."
     check_storage("the replicates", plan.n_resamples, task.width, cure)
@@ -115,7 +114,7 @@ def _batches(job: Job, store: Store | None, n_workers: int) -> Finished:
                 early[chunk.start] = store.load(chunk) or job(chunk)
             while chunk.start not in early:
                 done, early[done.start] = next(finished)
-                if store and not early[done.start].trouble.had_mishap:
+                if store and not early[done.start].failures.had_mishap:
                     store.save(done, early[done.start])
             yield chunk, early.pop(chunk.start)
         next(finished, None)  # ending it early would shut the workers down
@@ -129,7 +128,7 @@ def _reusable(job: Job, store: Store) -> list[slice]:
         fits = not set_stops or set_stops.get(chunk.start) == chunk.stop
         if fits and (not chosen or chosen[-1].stop <= chunk.start):
             batch = store.load(chunk)
-            if batch and not (job.strict and batch.trouble.n_failed):
+            if batch and not (job.strict and batch.failures.n_failed):
                 chosen.append(chunk)
     return chosen
 

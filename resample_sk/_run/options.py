@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from sklearn.utils import check_random_state
 
+from .._messages import announce
 from .._validation import check_choice, check_count
 from .capture import paused
 from .checkpoints.store import folder_of
-from .task import announce
 
 
 @dataclass(frozen=True)

@@ -78,7 +78,7 @@ def _packed(job: Job) -> list[Any]:
 
 def _elsewhere(rest: Any, large: list[Any], chunk: slice) -> Any:
     batch = pickle.loads(rest, buffers=large)(chunk)
-    if batch.trouble.warned or any(values.dtype == object for values in batch.arrays.values()):
+    if batch.failures.warned or any(values.dtype == object for values in batch.arrays.values()):
         # Not every backend can send back a model that holds a lambda, or a local class.
         return wrap_non_picklable_objects((chunk, batch), keep_wrapper=False)
     return chunk, batch

@@ -1,125 +1,89 @@
-"""The task that refits a model on each resample, or on a block at once, and measures the fits."""
+"""The task that fits a model to resamples, and reads a statistic from the fits."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
-from scipy import sparse
 from sklearn import config_context
 
-from .._fit.batched import LinearFits, Reweighting, Solver
-from .._fit.refit.refitter import Refit, Refitter
+from .._fit.engine import Engine
+from .._fit.fits import Fits
 from .._run.task import Arrays, Batch, one_by_one
-from .._typing import Array, Estimator
+from .._typing import BoolArray
 from ..schemes._plan import Plan
 from ..schemes._resamples import Resamples
-
-
-class Measure(Protocol):
-    """What to take from each refit."""
-
-    @property
-    def missing(self) -> dict[str, Any]:
-        """The outputs of one failed resample, which also fix every output's shape and type."""
-
-    @property
-    def why_not_batched(self) -> str | None:
-        """Why it needs a real estimator rather than coefficients, if it does."""
-
-    @property
-    def cost(self) -> float:
-        """Rough microseconds to measure one fit of a block; infinite if that runs unknown code."""
-
-    def key(self) -> Any:
-        """All that decides its answers, besides the estimator and the training data."""
-
-    def one(self, refit: Refit, resamples: Resamples, b: int) -> dict[str, Any]:
-        """Measure the fit to resample b. An exception, as for a non-finite value, is a failure."""
-
-    def many(self, fits: LinearFits, resamples: Resamples, X: Array) -> Arrays:
-        """Measure a block of fits. X is the training data, as floats."""
+from .statistic import Statistic
 
 
 @dataclass(frozen=True, eq=False)
 class ModelTask:
-    refitter: Refitter
-    measure: Measure
-    config: dict[str, Any]
-    solver: Solver | None = None
-    prefit: Estimator | None = None
-    """The user's own fit, if there is one: it decides the order and signs of the outputs."""
+    """Whatever the batched engine cannot fit, or the statistic cannot read from it, is refitted."""
+
+    fitting: Engine
+    statistic: Statistic
 
     @property
     def engine(self) -> str:
-        return "refit" if self.solver is None else "batched"
+        return self.fitting.name
 
     @property
     def width(self) -> int:
-        return sum(np.size(value) for value in self.measure.missing.values())
+        return sum(np.size(value) for value in self.statistic.missing.values())
 
     def block_size(self, sparse: bool) -> int | None:
-        if self.solver is None:
-            return None
-        return self.solver.sparse_block_size if sparse else self.solver.block_size
+        return self.fitting.block_size(sparse)
 
     def solver_cost(self, plan: Plan) -> float | None:
-        """Rough microseconds for one of the plan's resamples, if a solver takes them."""
-        if self.solver is None:
-            return None
-        n_changed = len(plan.resamples(0, 1).changed_rows()[0]) if plan.sparse else None
-        return self.solver.cost(n_changed) + self.measure.cost
+        """Roughly how many microseconds one resample takes, if a batched solver fits it."""
+        cost = self.fitting.cost(plan)
+        return None if cost is None else cost + self.statistic.cost
 
     def key(self) -> Any:
-        refitter = self.refitter
-        data, estimator = refitter.data.state(), refitter.template
-        seed = refitter.seed if refitter.is_random else None
-        return estimator, data, seed, self.measure.key(), self.engine, self.config, self.prefit
+        return self.fitting.key(), self.statistic.key()
 
     def __call__(self, resamples: Resamples, strict: bool) -> Batch:
-        if self.solver is None:
+        if self.fitting.solver is None:
             return self._refit(resamples, strict)
-        fits = self.solver.solve(_weights(resamples), resamples.y)
+        fits = self.fitting.solve(resamples)
         with np.errstate(all="ignore"):
-            arrays = self.measure.many(fits, resamples, self.solver.X)
-        hard = np.flatnonzero(fits.hard | _overflowed(arrays))
-        if not len(hard):
+            arrays, unread = self._read_block(fits)
+        again = np.flatnonzero(fits.needs_refit | unread)
+        if not len(again):
             return Batch(arrays)
-        redone = self._refit(resamples, strict, hard.tolist())
+        redone = self._refit(resamples, strict, again.tolist())
         for name, values in redone.arrays.items():
             arrays[name] = np.array(arrays[name], dtype=values.dtype)
-            arrays[name][hard] = values
-        return Batch(arrays, redone.trouble)
+            arrays[name][again] = values
+        return Batch(arrays, redone.failures)
+
+    def _read_block(self, fits: Fits) -> tuple[Arrays, BoolArray]:
+        """The outputs, and the fits that could not be read, found by halving the block."""
+        try:
+            return self.statistic.read(fits), np.zeros(len(fits), dtype=bool)
+        except Exception:  # the real refit will raise the error again, or count it as a failure
+            if len(fits) == 1:
+                missing = {name: np.array([v]) for name, v in self.statistic.missing.items()}
+                return missing, np.ones(1, dtype=bool)
+        half = len(fits) // 2
+        first, second = self._read_block(fits[:half]), self._read_block(fits[half:])
+        arrays = {name: np.concatenate([first[0][name], second[0][name]]) for name in first[0]}
+        return arrays, np.concatenate([first[1], second[1]])
 
     def _refit(self, resamples: Resamples, strict: bool, which: list[int] | None = None) -> Batch:
         # The full fit has had the same parameters validated.
-        with config_context(**{**self.config, "skip_parameter_validation": True}):
-            return one_by_one(self._evaluate, self.measure.missing, resamples, strict, which)
+        with config_context(**{**self.fitting.config, "skip_parameter_validation": True}):
+            return one_by_one(self._read_one, self.statistic.missing, resamples, strict, which)
 
-    def _evaluate(self, resamples: Resamples, b: int) -> dict[str, Any]:
+    def _read_one(self, resamples: Resamples, b: int) -> dict[str, Any]:
         try:
-            return self.measure.one(self.refitter(resamples, b), resamples, b)
+            outputs = self.statistic.read(self.fitting.refit(resamples, b))
         except (ValueError, IndexError) as error:
-            if not self.refitter.lacks_a_class(resamples, b):
+            if not self.fitting.refitter.lacks_a_class(resamples, b):
                 raise
             raise ValueError(
                 f"the resample lacks a class (scheme='stratified' keeps them all), and gave "
                 f"{type(error).__name__}: {error}"
             ) from error
-
-
-def _weights(resamples: Resamples) -> Array | Reweighting | None:
-    if resamples.changed is not None:
-        rows, bounds = resamples.changed_rows()
-        change = np.full(len(rows), resamples.changed_to - resamples.base)
-        delta = sparse.csr_array((change, rows, bounds), (len(resamples), resamples.design.n_rows))
-        return Reweighting(np.full(len(resamples), resamples.base), delta)
-    is_whole = resamples.drawn is None and resamples.weights is None
-    return None if is_whole and resamples.y is not None else resamples.row_weights()
-
-
-def _overflowed(arrays: Arrays) -> Array:
-    """Leave it to the real estimator to say whether an infinite value is a failure."""
-    infinite = [np.isinf(a).reshape(len(a), -1).any(axis=1) for a in arrays.values()]
-    return np.any(infinite, axis=0)
+        return {name: values[0] for name, values in outputs.items()}

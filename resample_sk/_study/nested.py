@@ -14,7 +14,8 @@ from typing import Any
 
 import numpy as np
 
-from .._run.task import Batch, Task, Trouble
+from .._run.failures import FailureLog
+from .._run.task import Batch, Task
 from .._typing import Array, IntArray
 from ..schemes._paired import draw_with_replacement
 from ..schemes._plan import Blocks, BootstrapPlan, Plan, Stream, generator
@@ -53,9 +54,9 @@ class NestedTask:
             for j in range(self.inner.n_resamples)
         ]
         inner = np.array([batch.arrays["values"].ravel() for batch in batches])
-        trouble = Trouble(had_mishap=any(batch.trouble.had_mishap for batch in batches))
+        failures = FailureLog(had_mishap=any(batch.failures.had_mishap for batch in batches))
         with np.errstate(all="ignore"):
-            return Batch({"values": self.reduce(inner).reshape(len(resamples), -1)}, trouble)
+            return Batch({"values": self.reduce(inner).reshape(len(resamples), -1)}, failures)
 
     def _places(self, j: int) -> IntArray:
         one = self.inner.resamples(j, j + 1)

@@ -1,49 +1,134 @@
-"""A statistic together with its data: what a result needs in order to resample again."""
+"""A statistic together with its data: the only thing that starts work on resamples."""
 
 from __future__ import annotations
 
-from typing import Any, Protocol
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from copy import copy
+from dataclasses import dataclass
+from typing import Any, TypeVar
 
-from .._run.loop import Options, collect
-from .._run.task import Task
+from .._data.design import Design
+from .._run import loop
+from .._run.failures import FailureLog
+from .._run.options import Options
+from .._run.task import Arrays, Task
 from .._typing import Array
 from ..schemes._plan import Plan, whole
-from ..schemes._sample import Sample
-from .error.fixed import ScoreProblem
-from .model import ModelProblem
-from .plain.study import PlainProblem
+from ..schemes._sample import FittedModel
+from .nested import NestedTask
+
+_S = TypeVar("_S", bound="Study")
 
 
-class Problem(Sample, Protocol):
+@dataclass(frozen=True)
+class Evaluation:
+    """What a study found on the resamples of one plan, and which engine ran."""
+
+    arrays: Arrays
+    failures: FailureLog
+    engine: str
+
+    @property
+    def values(self) -> Array:
+        """The statistic of each resample, as a row. It is NaN where the resample failed."""
+        return self.arrays["values"]
+
+
+class Study(ABC):
+    """Evaluates a statistic on the resamples of any plan. It also serves schemes as their sample.
+
+    Attributes
+    ----------
+    design, labels
+        The sampling units, and their labels if the user gave any.
+    seed, options
+        The number from which all randomness follows, and how to run.
+    shape, names, estimate
+        The statistic's shape, its components' names, and its value for all the data, as a vector.
+    """
+
+    design: Design
+    labels: Any
+    seed: int
+    options: Options
     shape: tuple[int, ...]
     names: list[str]
     estimate: Array
-    """The statistic of the full data, flat."""
-    labels: Any
-    """The units' labels, if the user gave any."""
-    options: Options
+    _prepared: Task | None = None
 
-    def task(self, plan: Plan, tight: bool = False, extras: bool = False) -> Task:
-        """Evaluates the statistic, as "values". ``tight`` solves to many more digits."""
+    def run(
+        self, plan: Plan, label: str = "resamples", options: Options | None = None
+    ) -> Evaluation:
+        """Evaluate the statistic on every resample. ``label`` names them in messages."""
+        task = self._prepared or self._task(plan, tight=False)
+        return Evaluation(*loop.collect(task, plan, options or self.options, label), task.engine)
+
+    def stream(
+        self,
+        plan: Plan,
+        consume: Callable[[slice, Arrays], None],
+        label: str = "resamples",
+        options: Options | None = None,
+    ) -> Evaluation:
+        """As ``run``, but the outputs are not kept: ``consume`` gets them a chunk at a time."""
+        task = self._prepared or self._task(plan, tight=False)
+        failures = loop.run(task, plan, options or self.options, consume, label)
+        return Evaluation({}, failures, task.engine)
+
+    def prepared(self: _S, plan: Plan, *, tight: bool = False) -> _S:
+        """The same study with its engine fixed, as the one that suits this plan.
+
+        Values from different plans then share their rounding, and can be subtracted. ``tight``
+        runs iterative solvers to many more digits, which small differences need.
+        """
+        return self._running(self._task(plan, tight))
+
+    @property
+    def engine(self) -> str:
+        """The engine of a prepared study: "batched" or "refit"."""
+        assert self._prepared is not None
+        return self._prepared.engine
+
+    def of_all_rows(self) -> Array:
+        """The statistic of the data themselves, computed just as a replicate is."""
+        return self.run(whole(self.design), options=Options(on_failure="raise")).values[0]
+
+    def nested(self: _S, inner: Plan, reduce: Callable[[Array], Array]) -> _S:
+        """From a prepared study, one whose value for a resample sums up resamples of that one."""
+        assert self._prepared is not None
+        return self._running(NestedTask(self._prepared, inner, reduce))
+
+    def _running(self: _S, task: Task) -> _S:
+        study = copy(self)
+        study._prepared = task
+        return study
+
+    @abstractmethod
+    def _task(self, plan: Plan, tight: bool) -> Task:
+        """What the loop evaluates on this plan's resamples."""
+
+    @abstractmethod
+    def with_statistic(self, statistic: Any) -> Study:
+        """A study of another statistic of the same data."""
+
+    @abstractmethod
+    def state(self) -> dict[str, Any]:
+        """Plain data, with a "kind", from which ``study_from`` makes the study again."""
 
     def why_rough(self) -> str | None:
-        """Why the statistic is known not to be a smooth function of the data."""
+        """Why the statistic is known not to be a smooth function of the data, as a clause."""
+        return None
 
-    def notes(self, plan: Plan) -> list[str]: ...
+    @property
+    def model(self) -> FittedModel | None:
+        """The estimator's fit to all the data, as schemes see it. None for a plain statistic."""
+        return None
 
-    def with_statistic(self, statistic: Any) -> Problem: ...
+    @abstractmethod
+    def why_no_weights(self) -> str | None:
+        """Why the statistic cannot be given real-valued row weights, with the cure."""
 
-    def state(self) -> dict[str, Any]:
-        """Plain data, with a "kind", from which ``problem_from`` makes it again."""
-
-
-_KINDS: dict[str, Any] = {"model": ModelProblem, "plain": PlainProblem, "score": ScoreProblem}
-
-
-def problem_from(state: dict[str, Any], options: Options) -> Problem:
-    return _KINDS[state["kind"]].from_state(state, options)
-
-
-def evaluate_whole(task: Task, problem: Problem) -> Array:
-    """The full data's value by the same route as the replicates, so that differences are exact."""
-    return collect(task, whole(problem.design), Options(on_failure="raise"))[0]["values"][0]
+    @abstractmethod
+    def numeric(self, scheme: str) -> list[Array]:
+        """Each independent sample as floats, or an error if new values cannot stand in for it."""

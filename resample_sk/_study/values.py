@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from .._data import rows
+from .._data.arrays import dense, finite
 from .._messages import listing
 from .._typing import Array
-from .statistics.predictions import dense, finite
 
 
 def numeric(value: Any) -> Array:

@@ -75,7 +75,7 @@ class PredictionBandDisplay(Display):
         interval_at = _base.fitted(estimator, "predict_interval", cls, "a BootstrapSE")
         feature_name, x = _feature(X, feature)
         low, high = interval_at(X, confidence_level, kind)
-        method = estimator.result_._problem.model.expectation_method
+        method = estimator.result_._study.model.expectation_method
         outputs = [np.reshape(v, (len(x), -1)) for v in (getattr(estimator, method)(X), low, high)]
         j, response_name, seen = _output(estimator, method, outputs[0].shape[1], output, y)
         prediction, low, high = (values[:, j] for values in outputs)

@@ -83,7 +83,7 @@ class JackknifeAfterBootstrapDisplay(Display):
             percentiles[:, j],
             deleted[:, :, j],
             estimate_influence(run)[:, j],
-            _base.unit_labels(run.problem.labels, np.arange(len(deleted)), run.design.unit_name),
+            _base.unit_labels(run.study.labels, np.arange(len(deleted)), run.design.unit_name),
             result.names[j] if studentize is False else f"the bootstrap-t of {result.names[j]}",
             run.design.unit_name,
         ).plot(ax)

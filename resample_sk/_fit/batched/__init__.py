@@ -14,8 +14,8 @@ from sklearn.linear_model import LinearRegression, LogisticRegression, PoissonRe
 
 from ..._typing import Array, Estimator
 from .discriminant import DiscriminantSolver
-from .fits import LinearFits
 from .least_squares import LeastSquaresSolver, RidgeSolver
+from .linear import LinearFits
 from .logistic import LogisticSolver
 from .poisson import PoissonSolver
 from .problem import NotBatchable, read_problem, split_pipeline

@@ -1,80 +1,79 @@
-"""A block of fitted linear models, and their predictions."""
+"""The ``Fits`` of a batched solver."""
 
-from dataclasses import dataclass
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
-from scipy.special import expit, softmax
+from scipy import sparse
 
+from ..._data import rows as containers
 from ..._typing import Array, BoolArray, IntArray
+from ...schemes._resamples import Resamples
+from ..fits import Fits
+from ..full_fit import FullFit
+from ..one_fit import Refit
+from .linear import LinearFits
+from .solver import Solver
+from .weights import Reweighting
 
 
-@dataclass(frozen=True)
-class LinearFits:
-    """B linear models with K outputs each; K is 1 for one target or two classes.
+@dataclass(frozen=True, eq=False)
+class BatchedFits(Fits):
+    """The models of a block of resamples. ``X`` is the training data, as floats."""
 
-    Attributes
-    ----------
-    coef, intercept : ndarray of shape (B, K, p) and (B, K)
-        As the final estimator would report them, so in scaled units after a scaler.
-    hard : ndarray of shape (B,)
-        The resamples that the real estimator must fit. Their numbers here are zeros.
-    slopes, level, centre : ndarray of shape (B, K, p), (B, K) and (p,)
-        The same models in raw units, as ``level + slopes @ (x - centre)``: a form that loses no
-        digits to columns far from zero.
-    link : {"identity", "log", "logit"}
-        "logit" marks a classifier.
-    flat : bool
-        Whether scikit-learn drops the axis of outputs.
-    """
+    full: FullFit
+    resamples: Resamples
+    models: LinearFits
+    X: Array
 
-    coef: Array
-    intercept: Array
-    hard: BoolArray
-    slopes: Array
-    level: Array
-    centre: Array
-    link: str
-    flat: bool
+    @classmethod
+    def solve(cls, solver: Solver, full: FullFit, resamples: Resamples) -> BatchedFits:
+        return cls(full, resamples, solver.solve(_weights(resamples), resamples.y), solver.X)
 
-    def respond(self, X: Array, method: str) -> Array:
-        """What `method` of every model gives for raw rows, stacked along a new first axis.
+    @property
+    def needs_refit(self) -> BoolArray:
+        """The resamples that the solver cannot vouch for, and the real estimator must fit."""
+        return self.models.hard
 
-        A classifier's "predict" gives positions in ``classes_``.
-        """
-        n_fits, n_outputs, p = self.slopes.shape
-        slopes, scores = self.slopes.reshape(-1, p), np.empty((n_fits * n_outputs, len(X)))
-        step = max(256, 2**16 // p)  # so that the centred rows stay in cache
-        for start in range(0, len(X), step):
-            rows = slice(start, start + step)
-            np.matmul(slopes, (X[rows] - self.centre).T, out=scores[:, rows])
-        scores = scores.reshape(n_fits, n_outputs, len(X))
-        scores += self.level[:, :, None]
-        return self._from_scores(scores.transpose(0, 2, 1), method)
+    def __getitem__(self, part: slice) -> BatchedFits:
+        names = "coef", "intercept", "hard", "slopes", "level"
+        models = replace(self.models, **{name: getattr(self.models, name)[part] for name in names})
+        return replace(self, resamples=self.resamples[part], models=models)
 
-    def respond_rows(self, X: Array, which: IntArray, method: str) -> Array:
-        """What `method` gives for row j of `X` under model ``which[j]`` alone."""
-        scores = self.level[which]
-        step = max(1, 2**20 // self.slopes[0].size)
-        for start in range(0, len(X), step):
-            rows = slice(start, start + step)
-            scores[rows] += np.einsum("mkp,mp->mk", self.slopes[which[rows]], X[rows] - self.centre)
-        return self._from_scores(scores, method)
+    def coefficients(self) -> tuple[Array, Array]:
+        return self.models.intercept, self.models.coef
 
-    def _from_scores(self, scores: Array, method: str) -> Array:
-        if self.flat:
-            scores = scores[..., 0]
-        match self.link, method:
-            case ("identity", "predict") | ("logit", "decision_function"):
-                return scores
-            case "log", "predict":
-                with np.errstate(over="ignore", under="ignore"):
-                    return np.exp(scores)
-            case "logit", "predict":
-                return (scores > 0).astype(np.intp) if self.flat else scores.argmax(axis=-1)
-            case "logit", "predict_proba" if self.flat:
-                second = expit(scores)
-                return np.stack([1 - second, second], axis=-1)
-            case "logit", "predict_proba":
-                with np.errstate(under="ignore"):
-                    return softmax(scores, axis=-1)
-        raise AttributeError(f"A model with the {self.link} link has no method {method!r}.")
+    def columns_in_use(self) -> BoolArray:
+        return np.asarray(self.models.coef.any(axis=1))
+
+    def respond(self, method: str, X: Any, labels: Array | None = None) -> Array:
+        X = self.X if X is self.full.data.X else containers.as_floats(X)
+        return self._as_asked(self.models.respond(X, method), method, labels)
+
+    def respond_at(
+        self, method: str, rows: IntArray, bounds: IntArray, labels: Array | None = None
+    ) -> Array:
+        which = np.repeat(np.arange(len(self)), np.diff(bounds))
+        step = max(1, 2**20 // self.X.shape[1])  # only so many rows of X are copied at a time
+        parts = [slice(start, start + step) for start in range(0, len(rows), step)]
+        each = [self.models.respond_rows(self.X[rows[p]], which[p], method) for p in parts]
+        return self._as_asked(np.concatenate(each), method, labels)
+
+    def refit(self, b: int) -> Refit:
+        raise NotImplementedError("A statistic that needs a real estimator is not batched.")
+
+    def _as_asked(self, response: Array, method: str, labels: Array | None) -> Array:
+        wants_labels = method == "predict" and labels is None and self.models.link == "logit"
+        return self.full.fitted.classes_[response] if wants_labels else response
+
+
+def _weights(resamples: Resamples) -> Array | Reweighting | None:
+    if resamples.changed is not None:
+        rows, bounds = resamples.changed_rows()
+        change = np.full(len(rows), resamples.changed_to - resamples.base)
+        delta = sparse.csr_array((change, rows, bounds), (len(resamples), resamples.design.n_rows))
+        return Reweighting(np.full(len(resamples), resamples.base), delta)
+    is_whole = resamples.drawn is None and resamples.weights is None
+    return None if is_whole and resamples.y is not None else resamples.row_weights()

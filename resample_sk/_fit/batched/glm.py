@@ -6,8 +6,8 @@ import numpy as np
 
 from ..._typing import Array, BoolArray, Estimator
 from .basis import Basis
-from .fits import LinearFits
 from .likelihood import Family, Likelihoods
+from .linear import LinearFits
 from .newton import maximise
 from .problem import MAX_ORDER, NotBatchable, Problem
 from .scaling import Scaling

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._typing import Array, BoolArray, Estimator
 from .basis import Basis
-from .fits import LinearFits
+from .linear import LinearFits
 from .problem import NotBatchable, Problem, split_pipeline
 from .scaling import Columns, Scaling
 from .weights import Reweighting, Weights, spans

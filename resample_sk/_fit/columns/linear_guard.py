@@ -12,13 +12,13 @@ from sklearn.linear_model import LogisticRegression
 from sklearn.preprocessing import PolynomialFeatures, StandardScaler
 
 from ..._data import rows as containers
+from ..._data.arrays import dense
 from ..._data.data import Data
 from ..._messages import listing
-from ..._study.statistics.predictions import dense
 from ..._typing import BoolArray, Estimator, IntArray
 from ...exceptions import ResamplingWarning
 from ..known.composites import everything_in, name_of, unwrap
-from ..refit.refitter import Refit
+from ..one_fit import Refit
 from .estimability import Features, is_unpenalised
 from .schema import Placement, Schema
 

@@ -1,23 +1,17 @@
-"""Keeping a bootstrap's refitted models, and measuring them again later."""
+"""Keeping a bootstrap's refitted models, so that they can predict later."""
 
 from __future__ import annotations
 
 import pickle
 from copy import deepcopy
-from dataclasses import dataclass
 from types import FunctionType
-from typing import Any
 
 from joblib import wrap_non_picklable_objects
-from sklearn import config_context
 
 from ..._format import named_like, script_functions
-from ..._run.task import Arrays, Batch, one_by_one
-from ..._study.model_task import ModelTask
+from ..._run.task import Arrays
 from ..._typing import Estimator
 from ...schemes._plan import Plan
-from ...schemes._resamples import Resamples
-from .refitter import Refit
 
 MAX_KEPT_BYTES = 2**30
 
@@ -47,34 +41,3 @@ def _with_functions(model: Estimator, own: dict[tuple[str, str], FunctionType]) 
     originals = ((f, own.get((f.__module__, f.__qualname__), f)) for f in script_functions(model))
     swaps = {id(copy): original for copy, original in originals if copy is not original}
     return deepcopy(model, swaps) if swaps else model
-
-
-@dataclass(frozen=True, eq=False)
-class KeptTask:
-    """Gives what ``task`` would, from models that are already fitted."""
-
-    task: ModelTask
-    models: list[Estimator | None]
-    engine = "refit"
-
-    @property
-    def width(self) -> int:
-        return self.task.width
-
-    def block_size(self, sparse: bool) -> None:
-        return None
-
-    def key(self) -> Any:
-        return self.task.key()
-
-    def __call__(self, resamples: Resamples, strict: bool) -> Batch:
-        with config_context(**self.task.config):
-            return one_by_one(self._evaluate, self.task.measure.missing, resamples, strict)
-
-    def _evaluate(self, resamples: Resamples, b: int) -> dict[str, Any]:
-        assert resamples.numbers is not None
-        model, pairwise = self.models[resamples.numbers[b]], self.task.refitter.pairwise
-        if model is None:
-            return {}
-        refit = Refit(model, resamples.rows(b)[0], None, None, pairwise=pairwise)
-        return self.task.measure.one(refit, resamples, b)

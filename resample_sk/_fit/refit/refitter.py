@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from copy import deepcopy
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from numbers import Integral
 from typing import Any
@@ -21,26 +21,11 @@ from ..._typing import Array, Estimator, IntArray
 from ...schemes._plan import Stream
 from ...schemes._resamples import Resamples
 from ..known.composites import everything_in, is_estimator, is_ours, members, name_of
+from ..one_fit import Refit
 from . import inner_cv, weighting
 from .tighten import tighten
 
 _COPY_FLAGS = ("copy", "copy_X", "copy_x")
-
-
-@dataclass(frozen=True)
-class Refit:
-    """A fitted copy, and the resample that it was fitted to."""
-
-    model: Estimator
-    rows: IntArray
-    X: Any
-    y: Any
-    has_new_X: bool = False
-    pairwise: bool = False
-
-    def cut(self, X: Any) -> Any:
-        """X as the model expects it: a precomputed kernel keeps only the training columns."""
-        return containers.take_columns(X, self.rows) if self.pairwise else X
 
 
 class Refitter:

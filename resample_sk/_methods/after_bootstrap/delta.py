@@ -7,7 +7,7 @@ import numpy as np
 from ..._inference import projection
 from ..._inference.internal_error import centred
 from ..._results.after import AfterBootstrapResult, Deviations
-from ..._run.loop import Options, collect
+from ..._run.options import Options
 from ..._typing import Array
 from ...schemes._plan import listed
 from ...schemes._resamples import Resamples
@@ -36,7 +36,7 @@ def _by_scores(question: Question, freedom: int) -> Deviations:
     if not question.is_bias:
         return Deviations(*project(plan.unit_counts, scores), freedom)
     # Eq. 5.21 takes away the estimate's own slopes. Doing that first takes their noise away too.
-    slopes = centred(run.once("gradient", lambda: gradient(run.problem)), plan.design.strata)
+    slopes = centred(run.once("gradient", lambda: gradient(run.study)), plan.design.strata)
     linear = np.vstack([(counts - 1) @ np.nan_to_num(slopes) for _, counts in plan.unit_counts()])
     found = Deviations(*project(plan.unit_counts, scores - linear + linear.mean(axis=0)), freedom)
     found.values[np.isnan(slopes)] = np.nan
@@ -60,19 +60,19 @@ def _by_batches(question: Question, freedom: int) -> Deviations:
 
 def better_bias(run: Run) -> Array:
     """The mean replicate, less the statistic at the resamples' mean weights."""
-    problem, design = run.problem, run.design
-    if reason := problem.why_rough():
+    study, design = run.study, run.design
+    if reason := study.why_rough():
         raise ValueError(
             f"better_bias needs a smooth statistic, but {reason}. Use bias, with scheme='balanced' "
             "to steady it."
         )
     weights = sum(counts.sum(axis=0) for _, counts in run.plan.unit_counts()) / len(run.replicates)
-    if problem.why_no_weights():
+    if study.why_no_weights():
         # The weights are within about 1 / sqrt(B) of 1, where the linear part is all that counts.
         n = design.stratum_sizes[design.stratum_codes][:, None]
         slopes = np.nan_to_num(centred(-deleted_changes(run), design.strata)) * (n - 1) / n
         return run.bias - (weights - 1) @ slopes
     both = np.array([weights, np.ones(design.n_units)])
     plan = listed(Resamples(design, 2, weights=both))
-    values = collect(problem.task(plan, tight=True), plan, Options("raise"))[0]["values"]
+    values = study.prepared(plan, tight=True).run(plan, options=Options("raise")).values
     return run.bias - (values[0] - values[1])

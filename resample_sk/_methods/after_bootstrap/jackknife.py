@@ -94,10 +94,10 @@ class _Analysis:
     def _basis(self) -> Array:
         question, run = self.question, self.question.run
         k, width = len(run.estimate), len(question.value)
-        if question.is_own and k > 1 and question.shape != run.problem.shape:
+        if question.is_own and k > 1 and question.shape != run.study.shape:
             raise ValueError(
                 "smooth=True fits each output to the influence on its own component, so the "
-                f"function must return the statistic's shape, {run.problem.shape}; got "
+                f"function must return the statistic's shape, {run.study.shape}; got "
                 f"{question.shape}. Leave smooth out."
             )
         basis = internal_error.quadratic_basis(-deleted_changes(run), self.design.strata)

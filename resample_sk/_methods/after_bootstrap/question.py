@@ -71,7 +71,7 @@ class Question:
     title: str
 
     def __init__(self, run: Run, of: Any, studentize: Any = False) -> None:
-        self.run, self.shape, self.names = run, run.problem.shape, run.names
+        self.run, self.shape, self.names = run, run.study.shape, run.names
         self.is_own, self.fewest, self.is_location = callable(of), _FEWEST, False
         self._choose(of)
         if isinstance(self.functional, functionals.Percentiles):

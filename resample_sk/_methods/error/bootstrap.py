@@ -9,20 +9,22 @@ from typing import Any
 import numpy as np
 
 from ..._checks.memorising import fits_noise
-from ..._fit.fitter import Model
+from ..._fit.fitter import Fitter
 from ..._inference import columns
 from ..._inference import excess_error as formulas
-from ..._study.error.excess import Excess, tally
-from ..._study.error.metrics import Judge
+from ..._study.error.excess import Excess
+from ..._study.error.metrics import Metrics
 from ..._study.error.no_information import no_information
 from ..._study.error.scores import SetScore
 from ..._study.error.target import Target
+from ..._study.model import ModelStudy
 from ..._typing import Array
 from ..._validation import check_choice
 from ...schemes import Given, Paired, RandomizedLabels, Scheme
 from ...schemes._names import bootstrap_scheme
 from ...schemes._plan import Plan, Stream, generator
 from .report import Report, undefined_scores, within_range
+from .tally import tally
 
 METHODS = ("optimism", "leave_one_out", ".632", ".632+", "average")
 
@@ -48,16 +50,19 @@ def checked_choices(scheme: Any, method: Any) -> tuple[Scheme, str]:
     return chosen, method
 
 
-def plan_and_world(model: Model, scheme: Scheme, size: int, target: Target) -> tuple[Plan, Target]:
+def plan_and_population(
+    fitter: Fitter, scheme: Scheme, size: int, target: Target
+) -> tuple[Plan, Target]:
     """The resamples, and the law that they are drawn from."""
+    sample = ModelStudy(fitter)
     if not isinstance(scheme, RandomizedLabels):
-        return scheme._plan(model, size), target
+        return scheme._plan(sample, size), target
     if target.y.ndim > 1:
         raise ValueError("The randomized scheme needs a single output. Use scheme='paired'.")
-    return scheme._error_plan(model, size), target.relabelled(scheme._probabilities(model))
+    return scheme._error_plan(sample, size), target.relabelled(scheme._probabilities(sample))
 
 
-class BootstrapError:
+class BootstrapErrorEstimate:
     """One model's run.
 
     Attributes
@@ -69,27 +74,27 @@ class BootstrapError:
     """
 
     def __init__(
-        self, model: Model, loss: Any, scoring: Any, method: str, scheme: Scheme, size: int
+        self, fitter: Fitter, loss: Any, scoring: Any, method: str, scheme: Scheme, size: int
     ) -> None:
-        self.method, self.seed = method, model.seed
-        self.judge = judge = Judge(model, loss, scoring, out_of_bag=method != "optimism")
-        self.plan, world = plan_and_world(model, scheme, size, judge.target)
-        self.is_randomized = world is not judge.target
-        self.sums = tally(model, Excess(judge, model.design, world, method), self.plan)
-        if method != "optimism" and not self.sums.times_out @ judge.target.weights:
+        self.method, self.seed = method, fitter.seed
+        self.metrics = metrics = Metrics(fitter, loss, scoring, out_of_bag=method != "optimism")
+        self.plan, population = plan_and_population(fitter, scheme, size, metrics.target)
+        self.is_randomized = population is not metrics.target
+        self.sums = tally(fitter, Excess(metrics, fitter.design, population, method), self.plan)
+        if method != "optimism" and not self.sums.times_out @ metrics.target.weights:
             raise ValueError(
                 f"No row was ever out of bag, so method={method!r} has nothing to test on. Use "
                 "more resamples, or method='optimism'."
             )
-        self.apparent = judge.target.means(judge.apparent_losses)
+        self.apparent = metrics.target.means(metrics.apparent_losses)
         self.estimates = self._estimates()
-        self.memorises = self._falls_short("optimism") and fits_noise(model, loss)
+        self.memorises = self._falls_short("optimism") and fits_noise(fitter, loss)
 
     @cached_property
     def no_information(self) -> Array:
-        judge, rng = self.judge, generator(self.seed, Stream.PROBE)
-        full, target = judge.predictor.full, judge.target
-        rows = [no_information(loss, target, full(loss.method), rng) for loss in judge.losses]
+        metrics, rng = self.metrics, generator(self.seed, Stream.PROBE)
+        full, target = metrics.predictor.full, metrics.target
+        rows = [no_information(loss, target, full(loss.method), rng) for loss in metrics.losses]
         if not np.isfinite(rows).all() and self.method == ".632+":
             raise ValueError(
                 "The loss is not finite for some pairs of one row's y and another's prediction, "
@@ -98,7 +103,7 @@ class BootstrapError:
         return target.means(np.array(rows))
 
     def _estimates(self) -> dict[str, Array]:
-        target, sums, apparent = self.judge.target, self.sums, self.apparent
+        target, sums, apparent = self.metrics.target, self.sums, self.apparent
         left_out = target.known_means(sums.row_means)
         plus = map(formulas.point632_plus, apparent, left_out, self.no_information)
         by_optimism = apparent + columns.mean(sums.kept["excess"])
@@ -110,7 +115,7 @@ class BootstrapError:
             ".632+": np.array(list(plus)),
             "average": (by_optimism + pooled) / 2,
         }
-        return {name: within_range(self.judge, values) for name, values in estimates.items()}
+        return {name: within_range(self.metrics, values) for name, values in estimates.items()}
 
     def error(self, method: str | None = None) -> float:
         return float(self.estimates[method or self.method][0, 0])
@@ -132,7 +137,7 @@ class BootstrapError:
         notes: list[str] = []
 
         def corrected(name: str, score: SetScore) -> float:
-            apparent, estimates = self.judge.apparent(score), []
+            apparent, estimates = self.metrics.apparent(score), []
             for kind, usable in (
                 ("optimism of", sums.succeeded),
                 ("out-of-bag", sums.has_out_of_bag),
@@ -146,7 +151,7 @@ class BootstrapError:
             return float(np.mean(estimates))
 
         errors = self.estimates[self.method]
-        report = Report.of(self.judge, errors, corrected, se, sums.engine, sums.n_failed)
+        report = Report.of(self.metrics, errors, corrected, se, sums.engine, sums.n_failed)
         report.notes += [*sums.notes, *notes, *self._memorising_notes()]
         if not self.is_randomized:
             left = report.remarks if self.method == "optimism" else report.notes
@@ -157,7 +162,7 @@ class BootstrapError:
         """Greater is better for a score, so its negative takes the place of a loss."""
         if self.method not in (".632", ".632+"):
             return float(left_out)
-        losses = -np.array([self.judge.apparent(score)]), -np.atleast_1d(left_out)
+        losses = -np.array([self.metrics.apparent(score)]), -np.atleast_1d(left_out)
         if self.method == ".632":
             return -formulas.point632(*losses)[0]
         return -formulas.point632_plus(*losses, -np.array([self._chance(score, left_out)]))[0]
@@ -168,17 +173,19 @@ class BootstrapError:
             return score.chance
         if score.needs_model:  # its predictions are out of reach, so assume the most overfitting
             return float(left_out)
-        n, rng = len(self.judge.target.y), generator(self.seed, Stream.PROBE, 1)
-        full, values = self.judge.full_responses(), []
+        n, rng = len(self.metrics.target.y), generator(self.seed, Stream.PROBE, 1)
+        full, values = self.metrics.full_responses(), []
         for _ in range(max(2, min(100, 50_000 // n))):
             order = rng.permutation(n)
-            values.append(self.judge.score_of_all(score, {m: r[:, order] for m, r in full.items()}))
+            values.append(
+                self.metrics.score_of_all(score, {m: r[:, order] for m, r in full.items()})
+            )
         return float(columns.mean(np.array(values)))
 
     def _memorising_notes(self) -> Iterator[str]:
         if not self.memorises:
             return
-        by_optimism = [name for name, s in self.judge.set_scores.items() if s.by_optimism]
+        by_optimism = [name for name, s in self.metrics.set_scores.items() if s.by_optimism]
         if self._falls_short(self.method):
             cure = "method='.632+'" + " with scheme='paired'" * self.is_randomized
             yield (
@@ -197,7 +204,7 @@ class BootstrapError:
         """Whether the method falls far below .632+, as it does for a model that memorises."""
         if self.is_randomized:  # noisier labels raise every model's error out of bag
             return bool(self.apparent[0, 0] < 0.1 * self.error("leave_one_out"))
-        floor = min(0.0, float(self.judge.apparent_losses[0].min()))
+        floor = min(0.0, float(self.metrics.apparent_losses[0].min()))
         return self.error(method) - floor < 0.75 * (self.error(".632+") - floor)
 
     def _left_out_notes(self) -> Iterator[str]:

@@ -6,33 +6,34 @@ from functools import partial
 
 import numpy as np
 
-from ..._fit.fitter import Model
+from ..._fit.fitter import Fitter
 from ..._inference import columns
 from ..._inference.calibration import calibration_curves
-from ..._study.error.excess import Excess, tally
-from ..._study.error.metrics import Judge
+from ..._study.error.excess import Excess
+from ..._study.error.metrics import Metrics
 from ..._study.error.scores import Formula
 from ..._study.error.scoring import require_two_classes
 from ..._typing import Array
 from ...schemes import Scheme
-from .bootstrap import plan_and_world
+from .bootstrap import plan_and_population
+from .tally import tally
 
 _N_POINTS = 50
 
 
 def calibration_curve(
-    model: Model, scheme: Scheme, size: int, grid: Array | None
+    fitter: Fitter, scheme: Scheme, size: int, grid: Array | None
 ) -> tuple[tuple[Array, Array, Array], list[str]]:
     """The grid, the apparent curve and the corrected one; and the notes to warn of."""
-    judge = Judge(model, "auto")
-    require_two_classes("A calibration curve", model, judge.target)
+    metrics = Metrics(fitter, "auto")
+    require_two_classes("A calibration curve", fitter, metrics.target)
     if grid is None:
-        grid = _default_grid(judge.predictor.full("predict_proba")[judge.target.weights > 0, 1])
+        grid = _default_grid(metrics.predictor.full("predict_proba")[metrics.target.weights > 0, 1])
     curve = Formula(partial(calibration_curves, grid), "predict_proba", shape=grid.shape)
-    judge.add(name := f"the curve at {grid.tolist()}", curve)
-    plan, world = plan_and_world(model, scheme, size, judge.target)
-    sums = tally(model, Excess(judge, model.design, world, "optimism"), plan)
-    apparent, optimism = judge.apparent(curve), sums.kept[f"optimism of {name}"]
+    metrics.add(name := f"the curve at {grid.tolist()}", curve)
+    plan, population = plan_and_population(fitter, scheme, size, metrics.target)
+    sums = tally(fitter, Excess(metrics, fitter.design, population, "optimism"), plan)
+    apparent, optimism = metrics.apparent(curve), sums.kept[f"optimism of {name}"]
     return (grid, apparent, apparent - columns.mean(optimism)), list(sums.notes)
 
 

@@ -11,15 +11,15 @@ from ..._inference import columns
 from ..._inference.excess_error import Influence
 from ..._study.error.excess import out_of_bag
 from ..._typing import Array
-from .bootstrap import BootstrapError
+from .bootstrap import BootstrapErrorEstimate
 
 
 class Influences:
     """Of runs on the same resamples. It goes through those again, and refits nothing."""
 
-    def __init__(self, runs: Sequence[BootstrapError]) -> None:
+    def __init__(self, runs: Sequence[BootstrapErrorEstimate]) -> None:
         self.runs, self.plan = runs, runs[0].plan
-        self.units = runs[0].judge.target.units(self.plan.design)
+        self.units = runs[0].metrics.target.units(self.plan.design)
         self.losses = np.array([run.sums.row_means[0] for run in runs])
 
     @cached_property
@@ -39,7 +39,7 @@ class Influences:
         if not self.runs[0].is_randomized:
             return se
         # New labels hide how the real ones move the estimate, which is by the apparent error.
-        own = self._direct(np.array([run.judge.apparent_losses[0] for run in self.runs]))
+        own = self._direct(np.array([run.metrics.apparent_losses[0] for run in self.runs]))
         return np.fmax(se, np.linalg.norm(contrast(own), axis=1))
 
     def _direct(self, losses: Array) -> Array:

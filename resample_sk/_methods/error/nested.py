@@ -6,16 +6,18 @@ from typing import Any
 
 import numpy as np
 
+from ..._checks.failures import failure_notes
+from ..._checks.inner_splits import leak_notes
 from ..._data.design import Design
-from ..._fit.fitter import Model
+from ..._fit.fitter import Fitter
 from ..._inference import columns
 from ..._inference.excess_error import Units
 from ..._inference.nested_cv import nested_estimate
-from ..._run.loop import run
 from ..._run.task import Arrays
 from ..._study.error.folds import deal, held_out_rows
 from ..._study.error.held_out import HeldOut
-from ..._study.error.metrics import Judge
+from ..._study.error.metrics import Metrics
+from ..._study.model import ModelStudy
 from ..._typing import Array, IntArray
 from ..._validation import check_storage
 from ...schemes._plan import Plan, Stream, generator
@@ -24,9 +26,9 @@ from ...schemes._resamples import Resamples
 N_FOLDS = 10
 
 
-def nested_error(model: Model, loss: Any, n_repeats: int) -> tuple[float, float, list[str]]:
+def nested_error(fitter: Fitter, loss: Any, n_repeats: int) -> tuple[float, float, list[str]]:
     """The centre of the interval, its standard error, and the notes to warn of."""
-    judge, design = Judge(model, loss), model.design
+    metrics, design = Metrics(fitter, loss), fitter.design
     n_folds = min(N_FOLDS, design.n_units // 2)
     if n_folds < 3:
         raise ValueError(
@@ -34,16 +36,16 @@ def nested_error(model: Model, loss: Any, n_repeats: int) -> tuple[float, float,
             f"{design.n_units}. Use method='naive'."
         )
     check_storage("the folds", n_repeats, design.n_units, "Lower n_repeats.")
-    pairs = _Pairs(design, n_folds, n_repeats, model.seed)
+    pairs = _Pairs(design, n_folds, n_repeats, fitter.seed)
     plan = Plan(design, n_repeats * len(pairs.pairs), pairs, sparse=True)
-    measure, sums = HeldOut(judge, pairs.largest), _Sums(pairs, judge.target.weights)
+    measure, sums = HeldOut(metrics, pairs.largest), _Sums(pairs, metrics.target.weights)
 
     def add(chunk: slice, arrays: Arrays) -> None:
         rows, bounds = held_out_rows(plan.resamples(chunk.start, chunk.stop))
         sums.add(chunk, rows, bounds, arrays["losses"][measure.used(np.diff(bounds))][:, 0])
 
-    trouble = run(model.task(measure, plan), plan, model.options, add, "nested refits")
-    notes = [*model.leak_notes(plan), *trouble.notes(plan.n_resamples, "nested refits")]
+    failures = ModelStudy(fitter, measure).stream(plan, add, "nested refits").failures
+    notes = [*leak_notes(fitter, plan), *failure_notes(failures, plan.n_resamples, "nested refits")]
     return *sums.estimate(), notes
 
 

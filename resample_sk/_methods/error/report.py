@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._checks.separation import separation_notes
-from ..._study.error.metrics import Judge
+from ..._study.error.metrics import Metrics
 from ..._study.error.scores import RowScore, SetScore
 from ..._typing import Array
 
@@ -40,7 +40,7 @@ class Report:
     @classmethod
     def of(
         cls,
-        judge: Judge,
+        metrics: Metrics,
         errors: Array,
         corrected: Callable[[str, SetScore], float],
         se: float,
@@ -48,29 +48,32 @@ class Report:
         n_failed: int,
     ) -> Report:
         """``errors`` has a row for each of the judge's losses."""
-        target = judge.target
-        apparent, errors = target.means(judge.apparent_losses), within_range(judge, errors)
+        target = metrics.target
+        apparent, errors = target.means(metrics.apparent_losses), within_range(metrics, errors)
         scores = {}
-        for name, score in judge.scores.items():
+        for name, score in metrics.scores.items():
             if isinstance(score, RowScore):
-                place = judge.losses.index(score.loss)
+                place = metrics.losses.index(score.loss)
                 pair = score.of_error(apparent[place, 0]), score.of_error(errors[place, 0])
             else:
-                pair = judge.apparent(score), corrected(name, score)
+                pair = metrics.apparent(score), corrected(name, score)
             scores[name] = float(pair[0]), float(pair[1])
         labels = target.decode(np.arange(target.n_classes)).tolist() if target.n_classes else None
-        name, notes = judge.losses[0].name, [*separation_notes(judge), *_undefined_apparent(scores)]
+        name, notes = (
+            metrics.losses[0].name,
+            [*separation_notes(metrics), *_undefined_apparent(scores)],
+        )
         return cls(name, labels, apparent[0], errors[0], se, scores, engine, n_failed, notes, [])
 
 
-def within_range(judge: Judge, errors: Array) -> Array:
+def within_range(metrics: Metrics, errors: Array) -> Array:
     """A correction can overshoot what a loss is able to be."""
-    least, most = np.array([(loss.least, loss.most) for loss in judge.losses]).T
+    least, most = np.array([(loss.least, loss.most) for loss in metrics.losses]).T
     return np.clip(errors, least[:, None], most[:, None])
 
 
-def pooling_remarks(judge: Judge) -> Iterator[str]:
-    if pooled := [str(name) for name, score in judge.set_scores.items() if not score.needs_model]:
+def pooling_remarks(metrics: Metrics) -> Iterator[str]:
+    if pooled := [str(name) for name, score in metrics.set_scores.items() if not score.needs_model]:
         yield f"Scored on the pooled held-out predictions: {', '.join(pooled)}."
     if any(name.startswith(("roc_auc", "average_precision")) for name in pooled):
         yield "Pooling lowers a score of ranks, most for leave-one-out with a weak model."

@@ -10,15 +10,17 @@ from typing import Any
 import numpy as np
 
 from ..._data.data import Data
-from ..._fit.fitter import Model
+from ..._fit.fitter import Fitter
 from ..._inference.selection import selection_optimism
-from ..._run.loop import Options, progress
-from ..._run.task import Note, is_mishap
+from ..._messages import Note
+from ..._run.failures import is_mishap
+from ..._run.loop import progress
+from ..._run.options import Options
 from ..._typing import Array, Estimator
 from ...exceptions import ResamplingWarning
 from ...schemes._paired import draw_with_replacement
 from ...schemes._plan import Stream, generator
-from .bootstrap import BootstrapError
+from .bootstrap import BootstrapErrorEstimate
 from .influence import Influences
 
 _N_SELECTIONS = 1000
@@ -47,17 +49,17 @@ class Search:
         data: Data,
         seed: int,
         options: Options,
-        evaluate: Callable[[Model], BootstrapError],
+        evaluate: Callable[[Fitter], BootstrapErrorEstimate],
     ) -> None:
         self.grid, self.seed, self.best = grid, seed, -1
-        self.runs: dict[int, BootstrapError] = {}
+        self.runs: dict[int, BootstrapErrorEstimate] = {}
         self.failures: dict[int, Exception] = {}
         quiet = replace(options, verbose=0)
         bar = progress(options, len(candidates), "candidates")
         for place, candidate in enumerate(candidates):
             try:
-                model = Model.fit(candidate, data, is_prefit=False, seed=seed, options=quiet)
-                self._enter(place, model, evaluate(model))
+                fitter = Fitter.fit(candidate, data, is_prefit=False, seed=seed, options=quiet)
+                self._enter(place, fitter, evaluate(fitter))
             except Exception as error:
                 if options.on_failure == "raise" or not _is_the_candidates(error):
                     raise
@@ -73,13 +75,13 @@ class Search:
         }
         self.difference_se = self.influences.se(against=list(self.runs).index(self.best))
 
-    def _enter(self, place: int, model: Model, run: BootstrapError) -> None:
+    def _enter(self, place: int, fitter: Fitter, run: BootstrapErrorEstimate) -> None:
         if not self.runs or run.error() < self.winner.error():
-            self.best, self.model = place, model
+            self.best, self.fitter = place, fitter
         self.runs[place] = run
 
     @property
-    def winner(self) -> BootstrapError:
+    def winner(self) -> BootstrapErrorEstimate:
         return self.runs[self.best]
 
     def selection_optimism(self) -> float:

@@ -8,7 +8,6 @@ import numpy as np
 
 from ..._inference import columns, tilting
 from ..._inference.intervals import Limit
-from ..._run.loop import collect
 from ..._typing import Array, BoolArray
 from ...schemes._plan import listed
 from ...schemes._resamples import Resamples
@@ -19,7 +18,7 @@ _ENLARGED_ROWS = 100_000
 
 def tilted_limit(run: Run) -> tuple[Limit, BoolArray]:
     """The limits, and the components that have none because they are flat."""
-    if reason := run.problem.why_rough():
+    if reason := run.study.why_rough():
         raise ValueError(f"Tilting needs a smooth statistic, but {reason}. Use method='bca'.")
     slopes, sums = run.once("tilting", partial(_slopes_and_sums, run))
     flat = ~slopes.any(axis=0)
@@ -58,7 +57,7 @@ class _Reweighted:
 
     def __init__(self, run: Run) -> None:
         self.run, design = run, run.design
-        no_weights = run.problem.why_no_weights()
+        no_weights = run.study.why_no_weights()
         self.copies = int(np.clip(_ENLARGED_ROWS // design.n_rows, 8, 2000)) if no_weights else 0
         self.base = self._value(np.ones(design.n_units))
         if no_weights and self._depends_on_size():
@@ -88,6 +87,6 @@ class _Reweighted:
                 )
             weights = counts
         plan = listed(Resamples(self.run.design, 1, weights=weights[None]), fixed=False)
-        problem = self.run.problem
-        task, options = problem.task(plan, tight=True), problem.options.aside("raise")
-        return collect(task, plan, options)[0]["values"][0]
+        study = self.run.study
+        options = study.options.aside("raise")
+        return study.prepared(plan, tight=True).run(plan, options=options).values[0]

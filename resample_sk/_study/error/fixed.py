@@ -7,13 +7,16 @@ from typing import Any
 import numpy as np
 from sklearn import config_context
 
-from ..._fit.fitter import Model
+from ..._fit.fitter import Fitter
 from ..._messages import listing
-from ..._run.loop import Options
+from ..._run.options import Options
 from ..._run.task import Batch, one_by_one
 from ..._typing import Array
 from ...schemes._plan import Plan
 from ...schemes._resamples import Resamples
+from ...schemes._sample import FittedModel
+from ..model import ModelStudy
+from ..study import Study
 from .predictions import Predictor
 from .scores import Formula, RowScore, Scorer, View
 from .scoring import make_score, named_scorers, portable_scoring
@@ -22,19 +25,19 @@ from .target import Target
 _BLOCK_CELLS = 2**17
 
 
-class ScoreProblem:
+class ScoreStudy(Study):
     """The model predicts once. A resample only weights those predictions anew."""
 
-    def __init__(self, model: Model, scoring: Any) -> None:
-        self.model, self.scoring = model, scoring
-        self.design, self.labels = model.design, model.data.layout.labels
-        self.seed, self.options = model.seed, model.options
-        with config_context(**model.config):
-            self._task = _ScoreTask(model, scoring)
-        self.names = [str(name) for name in self._task.scores]
+    def __init__(self, fitter: Fitter, scoring: Any) -> None:
+        self.fitter, self.scoring = fitter, scoring
+        self.design, self.labels = fitter.design, fitter.data.layout.labels
+        self.seed, self.options = fitter.seed, fitter.options
+        with config_context(**fitter.config):
+            self._scoring_task = _ScoreTask(fitter, scoring)
+        self.names = [str(name) for name in self._scoring_task.scores]
         is_single = isinstance(scoring, str) or callable(scoring)
         self.shape: tuple[int, ...] = () if is_single else (len(self.names),)
-        self.estimate = self._task.estimate()
+        self.estimate = self._scoring_task.estimate()
         if not np.isfinite(self.estimate).all():
             bad = listing(np.array(self.names)[~np.isfinite(self.estimate)])
             raise ValueError(
@@ -46,38 +49,36 @@ class ScoreProblem:
         raise ValueError(f"The {scheme} scheme makes new data. Use scheme='paired'.")
 
     def why_no_weights(self) -> str | None:
-        for name, score in self._task.scores.items():
+        for name, score in self._scoring_task.scores.items():
             if isinstance(score, Scorer) and not score.takes_weights():
                 return f"the scorer {name!r} takes no sample_weight. Give it that argument."
         return None
 
-    def why_rough(self) -> str | None:
-        return None
+    @property
+    def model(self) -> FittedModel:
+        return ModelStudy(self.fitter).model
 
-    def task(self, plan: Plan, tight: bool = False, extras: bool = False) -> _ScoreTask:
-        return self._task
+    def _task(self, plan: Plan, tight: bool) -> _ScoreTask:
+        return self._scoring_task
 
-    def notes(self, plan: Plan) -> list[str]:
-        return []
-
-    def with_statistic(self, statistic: Any) -> ScoreProblem:
-        return ScoreProblem(self.model, statistic)
+    def with_statistic(self, statistic: Any) -> ScoreStudy:
+        return ScoreStudy(self.fitter, statistic)
 
     def state(self) -> dict[str, Any]:
         scoring = portable_scoring(self.scoring)
-        return {"kind": "score", "model": self.model.state(), "scoring": scoring}
+        return {"kind": "score", "model": self.fitter.state(), "scoring": scoring}
 
     @classmethod
-    def from_state(cls, state: dict[str, Any], options: Options) -> ScoreProblem:
-        return cls(Model.from_state(state["model"], options), state["scoring"])
+    def from_state(cls, state: dict[str, Any], options: Options) -> ScoreStudy:
+        return cls(Fitter.from_state(state["model"], options), state["scoring"])
 
 
 class _ScoreTask:
-    def __init__(self, model: Model, scoring: Any) -> None:
-        self.target, self.config = Target.of(model), model.config
-        self.predictor = predictor = Predictor(model, self.target)
+    def __init__(self, fitter: Fitter, scoring: Any) -> None:
+        self.target, self.config = Target.of(fitter), fitter.config
+        self.predictor = predictor = Predictor(fitter, self.target)
         self.scores = {
-            name: make_score(name, scorer, model, predictor, out_of_bag=False)
+            name: make_score(name, scorer, fitter, predictor, out_of_bag=False)
             for name, scorer in named_scorers(scoring).items()
         }
         self.responses = {
@@ -118,7 +119,7 @@ class _ScoreTask:
         hard = np.flatnonzero(np.isnan(values).any(axis=1))
         redone = one_by_one(self._one, missing, resamples, strict, hard.tolist())
         values[hard] = redone.arrays["values"]
-        return Batch({"values": values}, redone.trouble)
+        return Batch({"values": values}, redone.failures)
 
     def _one(self, resamples: Resamples, b: int) -> dict[str, Any]:
         values = self._block(resamples[b : b + 1])[0]

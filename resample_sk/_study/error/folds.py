@@ -13,7 +13,7 @@ from sklearn import model_selection
 from sklearn.utils.metadata_routing import get_routing_for_object
 
 from ..._data.design import Design
-from ..._fit.fitter import Model
+from ..._fit.fitter import Fitter
 from ..._fit.refit import inner_cv
 from ..._typing import Array, IntArray
 from ..._validation import check_choice, check_count, check_storage
@@ -30,18 +30,15 @@ class _Tested(Resamples):
 
     tests: list[IntArray] = field(default_factory=list)
 
+    def _per_resample(self) -> dict[str, Any]:
+        return {**super()._per_resample(), "tests": self.tests}
+
 
 def held_out_rows(resamples: Resamples) -> tuple[IntArray, IntArray]:
     """The test rows, split after split, and where each split's begin."""
     if not isinstance(resamples, _Tested):
         return resamples.changed_rows()
     return np.concatenate(resamples.tests), np.cumsum([0, *map(len, resamples.tests)])
-
-
-def held_out_by(resamples: Resamples, b: int) -> IntArray:
-    if isinstance(resamples, _Tested):
-        return resamples.tests[b]
-    return resamples.design.rows_of(resamples.changed[b])
 
 
 @dataclass(frozen=True)
@@ -71,24 +68,24 @@ def leave_one_out(design: Design) -> Plan:
     return listed(Resamples(design, design.n_units, changed=deleted))
 
 
-def make_folds(cv: Any, model: Model, target: Target) -> Folds:
-    design = model.design
+def make_folds(cv: Any, fitter: Fitter, target: Target) -> Folds:
+    design = fitter.design
     if isinstance(cv, str) and cv == "auto" and design.n_units > MAX_LEAVE_ONE_OUT:
-        return _dealt(10, model, target)
+        return _dealt(10, fitter, target)
     if isinstance(cv, str | model_selection.LeaveOneOut):
         largest = int(design.cluster_sizes(np.arange(design.n_units)).max())
         name = "leave-one-cluster-out" if design.clustered else "leave-one-out"
         return Folds(leave_one_out(design), largest, name)
     if not isinstance(cv, Integral):
-        return _of_splitter(cv, model, target, None)
+        return _of_splitter(cv, fitter, target, None)
     if int(cv) > design.n_units:
         raise ValueError(
             f"{design.n_units} {design.unit_name}s cannot fill cv={cv} folds. Use cv='loo'."
         )
     if design.stratified:
-        return _dealt(int(cv), model, target)
+        return _dealt(int(cv), fitter, target)
     kind = "Stratified" * bool(target.n_classes) + "Group" * design.clustered + "KFold"
-    return _of_splitter(getattr(model_selection, kind)(cv), model, target, f"{cv}-fold")
+    return _of_splitter(getattr(model_selection, kind)(cv), fitter, target, f"{cv}-fold")
 
 
 def deal(n_folds: int, kinds: IntArray, rng: np.random.Generator) -> IntArray:
@@ -99,27 +96,27 @@ def deal(n_folds: int, kinds: IntArray, rng: np.random.Generator) -> IntArray:
     return folds
 
 
-def _dealt(n_folds: int, model: Model, target: Target) -> Folds:
-    design = model.design
+def _dealt(n_folds: int, fitter: Fitter, target: Target) -> Folds:
+    design = fitter.design
     kinds = design.stratum_codes
     if target.n_classes:
         kinds = kinds * target.n_classes + target.y[design.first_rows]
-    fold_of_unit = deal(n_folds, kinds, generator(model.seed, Stream.FOLDS, 1))
+    fold_of_unit = deal(n_folds, kinds, generator(fitter.seed, Stream.FOLDS, 1))
     deleted = [np.flatnonzero(fold_of_unit == fold) for fold in range(n_folds)]
     plan = listed(Resamples(design, n_folds, changed=deleted), fixed=False)
     return Folds(plan, int(np.bincount(design.per_row(fold_of_unit)).max()), f"{n_folds}-fold")
 
 
-def _of_splitter(cv: Any, model: Model, target: Target, name: str | None) -> Folds:
-    design, splits, given = model.design, _Splits(model.design), cv
+def _of_splitter(cv: Any, fitter: Fitter, target: Target, name: str | None) -> Folds:
+    design, splits, given = fitter.design, _Splits(fitter.design), cv
     if not hasattr(cv, "split"):
         splits.extend(cv)
     else:
-        cv, name = _seeded(cv, model.seed), name or type(cv).__name__
+        cv, name = _seeded(cv, fitter.seed), name or type(cv).__name__
         takes_groups = get_routing_for_object(cv).consumes("split", ["groups"])
         is_theirs = type(cv).__module__.startswith("sklearn.")
-        groups = model.data.groups if takes_groups or not is_theirs else None
-        splits.extend(cv.split(model.data.X, model.data.y, groups))
+        groups = fitter.data.groups if takes_groups or not is_theirs else None
+        splits.extend(cv.split(fitter.data.X, fitter.data.y, groups))
         if splits.divides_clusters and is_theirs and not inner_cv.is_positional(cv):
             splits = _Splits(design)
             splits.extend(inner_cv.split_units(cv, design.n_rows, target.y, design.unit_of_row))

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._fit.fitter import Model
+from ..._fit.fitter import Fitter
 from ..._fit.known.composites import name_of
 from ..._format import portable
 from ..._typing import Array
@@ -85,20 +85,20 @@ def check_loss(loss: Any) -> None:
             raise ValueError(f"{error} {others}") from None
 
 
-def make_loss(loss: Any, model: Model, target: Target) -> Loss:
+def make_loss(loss: Any, fitter: Fitter, target: Target) -> Loss:
     if callable(loss):
         name = getattr(loss, "__name__", "custom loss").replace("<lambda>", "custom loss")
         of = partial(_custom, portable(loss), target)
         return Loss(name, of, least=-np.inf, is_built_in=False)
-    who = name_of(model.fitted)
-    if loss == "auto" and model.kind == "other":
+    who = name_of(fitter.fitted)
+    if loss == "auto" and fitter.kind == "other":
         raise ValueError(f"{who} is neither a classifier nor a regressor, so choose a loss.")
     if loss == "auto":
-        loss = "zero_one" if model.kind == "classifier" else "squared_error"
+        loss = "zero_one" if fitter.kind == "classifier" else "squared_error"
     chosen = _BUILT_IN[loss]
     if chosen.method == "predict_proba":
-        require_probabilities(repr(loss), model, target)
-    elif loss == "zero_one" and model.kind == "regressor":
+        require_probabilities(repr(loss), fitter, target)
+    elif loss == "zero_one" and fitter.kind == "regressor":
         raise ValueError(f"'zero_one' needs a classifier, not {who}. Use loss='squared_error'.")
     elif loss != "zero_one" and target.labels is not None:
         if target.labels.dtype.kind not in "biuf":
@@ -107,12 +107,12 @@ def make_loss(loss: Any, model: Model, target: Target) -> Loss:
     return chosen
 
 
-def require_probabilities(what: str, model: Model, target: Target) -> None:
+def require_probabilities(what: str, fitter: Fitter, target: Target) -> None:
     if not target.n_classes:
         raise ValueError(f"{what} needs a classifier with one output. Choose another measure.")
-    if not hasattr(model.fitted, "predict_proba"):
+    if not hasattr(fitter.fitted, "predict_proba"):
         raise ValueError(
-            f"{what} needs probabilities, and {name_of(model.fitted)} has no predict_proba. Wrap "
+            f"{what} needs probabilities, and {name_of(fitter.fitted)} has no predict_proba. Wrap "
             "it in CalibratedClassifierCV."
         )
 

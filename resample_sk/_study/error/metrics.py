@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from ..._fit.fitter import Model
+from ..._fit.fitter import Fitter
 from ..._run.task import Arrays
 from ..._typing import Array
 from .losses import make_loss
@@ -17,7 +16,7 @@ from .scoring import make_score, named_scorers
 from .target import Target
 
 
-class Judge:
+class Metrics:
     """Judges blocks of responses.
 
     Attributes
@@ -31,15 +30,15 @@ class Judge:
     """
 
     def __init__(
-        self, model: Model, loss: Any, scoring: Any = None, out_of_bag: bool = False
+        self, fitter: Fitter, loss: Any, scoring: Any = None, out_of_bag: bool = False
     ) -> None:
-        self.target = Target.of(model)
-        self.predictor = Predictor(model, self.target)
-        self.losses = [make_loss(loss, model, self.target)]
+        self.target = Target.of(fitter)
+        self.predictor = Predictor(fitter, self.target)
+        self.losses = [make_loss(loss, fitter, self.target)]
         self.scores: dict[str, RowScore | SetScore] = {}
         self.set_scores: dict[str, SetScore] = {}
         for name, scorer in named_scorers(scoring).items():
-            self.add(name, make_score(name, scorer, model, self.predictor, out_of_bag))
+            self.add(name, make_score(name, scorer, fitter, self.predictor, out_of_bag))
         self.apparent_losses = self.row_losses(self.target.y, self.full_responses())[0]
         self._key = loss, scoring, out_of_bag
 
@@ -100,14 +99,3 @@ class Judge:
         if isinstance(score, Scorer):
             return score.apparent
         return self.score_of_all(score, self.full_responses())
-
-
-def or_refit(measure: Callable[[], Arrays], missing: dict[str, Any], n_fits: int) -> Arrays:
-    """If a block cannot be measured, its outputs are infinite, which asks for real refits.
-
-    Those then fail one by one, and are counted or raised as the user chose.
-    """
-    try:
-        return measure()
-    except Exception:
-        return {name: np.full((n_fits, *np.shape(v)), np.inf) for name, v in missing.items()}

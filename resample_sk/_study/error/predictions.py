@@ -8,21 +8,20 @@ from typing import Any
 import numpy as np
 
 from ..._data import rows as containers
-from ..._fit.fitter import Model
-from ..._fit.refit.refitter import Refit
+from ..._fit.fits import Fits
+from ..._fit.fitter import Fitter
 from ..._run.task import Arrays
 from ..._typing import Array, IntArray
-from ..statistics.predictions import respond
 from .target import Target
 
 
 class Predictor:
     """Asks a fit once for each response method. Classes become positions in ``classes_``."""
 
-    def __init__(self, model: Model, target: Target) -> None:
-        self.fitted, self.data, self.target = model.fitted, model.data, target
-        self.whole = Refit(model.fitted, np.arange(0), None, None)
-        self._may_overwrite = model.is_prefit
+    def __init__(self, fitter: Fitter, target: Target) -> None:
+        self.fitted, self.data, self.target = fitter.fitted, fitter.data, target
+        self.whole = fitter.full_as_fits
+        self._may_overwrite = fitter.is_prefit
         self._full: Arrays = {}
         self._native: dict[str, tuple[int, ...]] = {}
 
@@ -30,22 +29,30 @@ class Predictor:
         """The full fit's response at its own rows."""
         if method not in self._full:
             X = containers.snapshot(self.data.X, "X") if self._may_overwrite else self.data.X
-            response = respond(self.whole, X, method, self.fitted)
+            response = self.whole.respond(method, X)[0]
             self._native[method] = response.shape[1:]
-            self._full[method] = self._numeric(method, response)
+            self._full[method] = _finite(method, self._encoded(method, response))
         return self._full[method]
 
-    def of_refit(
-        self, refit: Refit, methods: Iterable[str], rows: IntArray | None = None
-    ) -> Arrays:
-        """The responses at some rows, or at all, as a block of one fit."""
-        X = self.data.X if rows is None else containers.take(self.data.X, rows)
-        responses = {method: respond(refit, X, method, self.fitted) for method in methods}
-        return {method: self._numeric(method, r)[None] for method, r in responses.items()}
+    def of_fits(self, fits: Fits, methods: Iterable[str]) -> Arrays:
+        """Each fit's responses at all the rows."""
+        X, labels = self.data.X, self.target.labels
+        return {m: self._checked(m, fits.respond(m, X, labels)) for m in methods}
 
-    def shaped(self, method: str, block: Array) -> Array:
-        """A batched response, without the axis that a y of one column adds."""
-        return block.reshape(*block.shape[:2], *self.full(method).shape[1:])
+    def at_own_rows(
+        self, fits: Fits, methods: Iterable[str], rows: IntArray, bounds: IntArray
+    ) -> Arrays:
+        """Each fit's responses at its own rows, end to end as if one fit had made them all."""
+        labels = self.target.labels
+        return {
+            m: self._checked(m, fits.respond_at(m, rows, bounds, labels)[None]) for m in methods
+        }
+
+    def _checked(self, method: str, block: Array) -> Array:
+        """A block of responses, without the axis that a y of one column adds."""
+        full = self.full(method)
+        block = block.reshape(*block.shape[:2], *full.shape[1:])
+        return _finite(method, block.astype(full.dtype, copy=False))
 
     def native(self, method: str, response: Array) -> Any:
         """A copy of one fit's response, as the estimator itself would give it."""
@@ -57,8 +64,11 @@ class Predictor:
                 return np.split(values, ends[:-1], axis=1)
         return values.reshape(len(values), *self._native[method])
 
-    def _numeric(self, method: str, response: Array) -> Array:
-        values = self.target.encode(response) if method == "predict" else response.astype(float)
-        if not np.isfinite(values).all():
-            raise ValueError(f"{method} gave values that are not finite (NaN or infinity)")
-        return values
+    def _encoded(self, method: str, response: Array) -> Array:
+        return self.target.encode(response) if method == "predict" else response.astype(float)
+
+
+def _finite(method: str, values: Array) -> Array:
+    if values.dtype.kind == "f" and not np.isfinite(values).all():
+        raise ValueError(f"{method} gave values that are not finite (NaN or infinity)")
+    return values

@@ -9,7 +9,7 @@ import numpy as np
 from ..._data import rows as containers
 from ..._data.data import Data
 from ..._data.design import Design
-from ..._fit.fitter import Model
+from ..._fit.fitter import Fitter
 from ..._run.capture import captured
 from ..._typing import Array, IntArray
 from ...schemes._plan import Plan
@@ -17,26 +17,30 @@ from ...schemes._resamples import Resamples
 from .target import Target
 
 
-def case_counts(resamples: Resamples, world: Target) -> Array:
+def case_counts(resamples: Resamples, population: Target) -> Array:
     """How often each resample holds each row with each label."""
     cases = _cases(resamples)
-    return Resamples(Design((len(world.y),)), len(cases), drawn=cases).row_weights()
+    return Resamples(Design((len(population.y),)), len(cases), drawn=cases).row_weights()
 
 
-def as_weights(model: Model, plan: Plan, world: Target) -> tuple[Model, Plan]:
+def as_weights(fitter: Fitter, plan: Plan, population: Target) -> tuple[Fitter, Plan]:
     """The same run on one copy of the data for each class, if a solver can then take it."""
-    if world.rows is None or model.options.engine == "refit" or isinstance(model.solver, str):
-        return model, plan
+    if (
+        population.rows is None
+        or fitter.options.engine == "refit"
+        or isinstance(fitter.solver, str)
+    ):
+        return fitter, plan
     X, y, weights = (
-        None if values is None else containers.take(values, world.rows)
-        for values in (model.data.X, model.data.y, model.sample_weight)
+        None if values is None else containers.take(values, population.rows)
+        for values in (fitter.data.X, fitter.data.y, fitter.sample_weight)
     )
     data = Data(X, y, sample_weight=weights)
     with captured():  # the full fit has given the same warnings
-        copies = Model(model.estimator, None, data, model.seed, model.options, model.config)
+        copies = Fitter(fitter.estimator, None, data, fitter.seed, fitter.options, fitter.config)
     if isinstance(copies.solver, str):
-        return model, plan
-    return copies, replace(plan, make=_OfCases(plan, copies.design, world.y))
+        return fitter, plan
+    return copies, replace(plan, make=_OfCases(plan, copies.design, population.y))
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from ..._data import rows as containers
-from ..._fit.refit.refitter import Refit
+from ..._fit.fits import Fits
+from ..._fit.one_fit import Refit
 from ..._run.task import Arrays
 from ..._typing import Array, IntArray
 from .losses import Loss
@@ -66,7 +67,7 @@ class Formula:
         return (self.method,)
 
     def __call__(
-        self, target: Target, responses: Arrays, views: list[View], refit: Refit | None = None
+        self, target: Target, responses: Arrays, views: list[View], fits: Fits | None = None
     ) -> Array:
         """Each fit's score under each view: shape (len(views), B)."""
         shape = responses[self.method].shape[:2]
@@ -118,14 +119,18 @@ class Scorer:
         responses = {method: full(method) for method in self.methods}
         try:
             self._on(
-                np.arange(len(target.y)), target.weights, target, responses, self.predictor.whole
+                np.arange(len(target.y)),
+                target.weights,
+                target,
+                responses,
+                self.predictor.whole.refit(0),
             )
         except TypeError:
             return False
         return True
 
     def __call__(
-        self, target: Target, responses: Arrays, views: list[View], refit: Refit | None = None
+        self, target: Target, responses: Arrays, views: list[View], fits: Fits | None = None
     ) -> Array:
         """Each fit's score under each view, or NaN where the scorer refuses the rows."""
         n_fits = max(len(np.atleast_2d(view.counts)) for view in views)
@@ -134,6 +139,7 @@ class Scorer:
             counts = np.broadcast_to(views[v].counts, (n_fits, len(target.y)))[b]
             cases = np.repeat(np.arange(len(counts)), counts.astype(np.intp))
             own = {method: responses[method][b] for method in self.methods}
+            refit = fits.refit(b) if fits is not None and self.needs_model else None
             values[v, b] = self._on(cases, views[v].weights, target, own, refit)
         return np.where(np.isfinite(values), values, np.nan)
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from sklearn.metrics import get_scorer, get_scorer_names
 
-from ..._fit.fitter import Model
+from ..._fit.fitter import Fitter
 from ..._format import portable
 from ..._inference import calibration, scores
 from .losses import make_loss, require_probabilities
@@ -99,38 +99,38 @@ def portable_scoring(scoring: Any) -> Any:
 
 
 def make_score(
-    name: str, scorer: Any, model: Model, predictor: Predictor, out_of_bag: bool
+    name: str, scorer: Any, fitter: Fitter, predictor: Predictor, out_of_bag: bool
 ) -> RowScore | SetScore:
     """With ``out_of_bag``, the score will be wanted for small sets of rows."""
     if not isinstance(scorer, str):
         return Scorer(name, portable(scorer), predictor)
     target = predictor.target
     if scorer in _CALIBRATION:
-        require_two_classes(repr(scorer), model, target)
+        require_two_classes(repr(scorer), fitter, target)
         return Formula(_CALIBRATION[scorer], "predict_proba", by_optimism=True)
-    if target.n_classes and target.n_classes > len(model.fitted.classes_):  # a class new to it
+    if target.n_classes and target.n_classes > len(fitter.fitted.classes_):  # a class new to it
         return Scorer(name, get_scorer(scorer), predictor)
     if scorer in _MEAN_LOSSES:
         loss, of_error = _MEAN_LOSSES[scorer]
-        return RowScore(make_loss(loss, model, target), of_error)
+        return RowScore(make_loss(loss, fitter, target), of_error)
     fast: RowScore | Formula | None = None
     if scorer in _OVER_CLASSES and target.n_classes:
         fast = Formula(partial(scores.macro, _OVER_CLASSES[scorer], target.n_classes), "predict")
     elif target.n_classes == 2:
-        fast = _for_two_classes(scorer, model, target)
+        fast = _for_two_classes(scorer, fitter, target)
     elif target.labels is None and target.y.ndim == 1:
-        fast = _for_one_output(scorer, model, target, out_of_bag)
+        fast = _for_one_output(scorer, fitter, target, out_of_bag)
     return fast or Scorer(name, get_scorer(scorer), predictor)
 
 
-def require_two_classes(what: str, model: Model, target: Target) -> None:
+def require_two_classes(what: str, fitter: Fitter, target: Target) -> None:
     if target.n_classes != 2:
         raise ValueError(f"{what} needs a classifier of two classes. Choose another measure.")
-    require_probabilities(what, model, target)
+    require_probabilities(what, fitter, target)
 
 
-def _for_two_classes(name: str, model: Model, target: Target) -> Formula | None:
-    ranks = [m for m in ("decision_function", "predict_proba") if hasattr(model.fitted, m)]
+def _for_two_classes(name: str, fitter: Fitter, target: Target) -> Formula | None:
+    ranks = [m for m in ("decision_function", "predict_proba") if hasattr(fitter.fitted, m)]
     second_is_positive = target.decode(np.arange(2))[1] == 1
     if name == "roc_auc" and ranks:
         return Formula(scores.roc_auc, ranks[0], chance=0.5)
@@ -142,10 +142,10 @@ def _for_two_classes(name: str, model: Model, target: Target) -> Formula | None:
 
 
 def _for_one_output(
-    name: str, model: Model, target: Target, out_of_bag: bool
+    name: str, fitter: Fitter, target: Target, out_of_bag: bool
 ) -> RowScore | Formula | None:
     """A few rows' own variance of y is too noisy to divide by, so they get that of all the rows."""
-    squared = make_loss("squared_error", model, target)
+    squared = make_loss("squared_error", fitter, target)
     if name == "neg_root_mean_squared_error":
         return RowScore(squared, _negative_root)
     if name != "r2" or np.ptp(target.y[target.weights > 0]) == 0:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,7 +10,8 @@ from scipy import sparse
 
 from ..._data import rows as containers
 from ..._data.design import Design
-from ..._fit.fitter import Model
+from ..._data.target import class_positions
+from ..._fit.fitter import Fitter
 from ..._inference import columns
 from ..._inference.excess_error import Units
 from ..._typing import Array, IntArray
@@ -36,16 +36,16 @@ class Target:
     rows: IntArray | None = None
 
     @classmethod
-    def of(cls, model: Model) -> Target:
-        y, n, weights = model.data.y, model.data.n_rows, model.sample_weight
+    def of(cls, fitter: Fitter) -> Target:
+        y, n, weights = fitter.data.y, fitter.data.n_rows, fitter.sample_weight
         if y is None:
             raise ValueError("Prediction error requires y to be passed, but the target y is None.")
         y = y.toarray() if sparse.issparse(y) else y
-        y = np.asarray(y) if model.kind == "classifier" else containers.as_floats(y)
+        y = np.asarray(y) if fitter.kind == "classifier" else containers.as_floats(y)
         y, labels = y.reshape(n) if y.size == n else y, None
-        if model.kind == "classifier":
-            labels = _labels(y, model.fitted.classes_)
-            y = _positions(y, labels)
+        if fitter.kind == "classifier":
+            labels = _labels(y, fitter.fitted.classes_)
+            y = class_positions(y, labels)
         if weights is not None and not weights.any():
             raise ValueError("Every sample_weight is zero, so there is no error to average.")
         return cls(y, labels, np.ones(n) if weights is None else weights, weights is not None)
@@ -57,7 +57,7 @@ class Target:
 
     def encode(self, predictions: Any) -> Array:
         values = np.asarray(predictions).reshape(-1, *self.y.shape[1:])
-        return values.astype(float) if self.labels is None else _positions(values, self.labels)
+        return values.astype(float) if self.labels is None else class_positions(values, self.labels)
 
     def decode(self, y: Array) -> Array:
         """A copy, in the user's labels."""
@@ -103,12 +103,3 @@ def _labels(y: Array, classes: Any) -> Array:
         if 0 < known.sum() < len(y)
         else np.asarray(classes)
     )
-
-
-def _positions(values: Array, labels: Array) -> IntArray:
-    order = np.argsort(labels)
-    with suppress(TypeError):  # labels of another type
-        positions = order[np.searchsorted(labels, values, sorter=order) % len(labels)]
-        if np.all(labels[positions] == values):
-            return positions
-    raise ValueError(f"y or a prediction is not among the model's classes, {labels}.")

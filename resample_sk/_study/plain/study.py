@@ -11,11 +11,12 @@ import numpy as np
 
 from ..._data import rows
 from ..._data.layout import check_length, layout_of
-from ..._run.loop import Options
+from ..._run.options import Options
 from ..._typing import Array
 from ..._validation import check_choice
 from ...schemes._plan import Plan
 from .. import values
+from ..study import Study
 from .task import Caller, PlainTask
 
 _ROUGH = (
@@ -24,8 +25,8 @@ _ROUGH = (
 )  # fmt: skip
 
 
-class PlainProblem:
-    model = None
+class PlainStudy(Study):
+    """A function of one sample or of several, with no estimator to fit."""
 
     def __init__(
         self,
@@ -81,18 +82,15 @@ class PlainProblem:
             return f"{values.function_name(function)} depends on only one or two rows"
         return None
 
-    def task(self, plan: Plan, tight: bool = False, extras: bool = False) -> PlainTask:
-        return self._task
+    def _task(self, plan: Plan, tight: bool) -> PlainTask:
+        return self._only_task
 
     @cached_property
-    def _task(self) -> PlainTask:
+    def _only_task(self) -> PlainTask:
         return PlainTask(self.caller, self.vectorized)
 
-    def notes(self, plan: Plan) -> list[str]:
-        return []
-
-    def with_statistic(self, statistic: Any) -> PlainProblem:
-        return PlainProblem(
+    def with_statistic(self, statistic: Any) -> PlainStudy:
+        return PlainStudy(
             statistic=statistic, vectorized=None, **self._data(), options=self.options
         )
 
@@ -113,7 +111,7 @@ class PlainProblem:
         return {**own, **self._data()}
 
     @classmethod
-    def from_state(cls, state: dict[str, Any], options: Options) -> PlainProblem:
+    def from_state(cls, state: dict[str, Any], options: Options) -> PlainStudy:
         return cls(
             **{name: value for name, value in state.items() if name != "kind"}, options=options
         )

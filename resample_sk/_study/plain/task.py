@@ -148,7 +148,7 @@ class PlainTask:
             return Batch({"values": found})
         redone = one_by_one(self._one, missing, resamples, strict, hard.tolist())
         found[hard] = redone.arrays["values"]
-        return Batch({"values": found}, redone.trouble)
+        return Batch({"values": found}, redone.failures)
 
     def _one(self, resamples: Resamples, b: int) -> dict[str, Any]:
         return {"values": self.caller.reference.read(self.caller(resamples, b))}

@@ -12,7 +12,7 @@ from sklearn.neighbors import KNeighborsClassifier
 from resample_sk import BootstrapExcessError, CrossValidatedExcessError, JackknifeExcessError
 from resample_sk.schemes import Given
 
-R = json.loads((Path(__file__).parents[1] / "r" / "error.json").read_text())
+R = json.loads((Path(__file__).parents[2] / "r" / "error.json").read_text())
 X, SAME_ROWS = np.array(R["X"]), Given(R["rows"])
 LOGISTIC = LogisticRegression(C=np.inf, solver="newton-cholesky", tol=1e-12)
 # Each of rms's indexes, as our scorer, and the line that turns one into the other.

@@ -1,0 +1,89 @@
+"""The ``Fits`` of real estimators, each fitted to one resample."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from ..._data import rows as containers
+from ..._data.arrays import dense
+from ..._data.target import class_positions
+from ..._typing import Array, BoolArray, IntArray
+from ...schemes._resamples import Resamples
+from ..columns.coefficients import same_classes
+from ..columns.schema import Placement
+from ..fits import Fits
+from ..full_fit import FullFit
+from ..known import components
+from ..known.composites import unwrap
+from ..one_fit import Refit
+
+
+@dataclass(frozen=True, eq=False)
+class RefittedFits(Fits):
+    full: FullFit
+    resamples: Resamples
+    refits: list[Refit]
+
+    def __getitem__(self, part: slice) -> RefittedFits:
+        return RefittedFits(self.full, self.resamples[part], self.refits[part])
+
+    def refit(self, b: int) -> Refit:
+        return self.refits[b]
+
+    def coefficients(self) -> tuple[Array, Array]:
+        intercepts, coefs = zip(*map(self.full.coefficients, self.refits, self._placements))
+        return np.array(intercepts), np.array(coefs)
+
+    def columns_in_use(self) -> BoolArray:
+        return np.array([*map(self.full.columns_in_use, self.refits, self._placements)])
+
+    def respond(self, method: str, X: Any, labels: Array | None = None) -> Array:
+        return np.array([self._respond(refit, method, X, labels) for refit in self.refits])
+
+    def respond_at(
+        self, method: str, rows: IntArray, bounds: IntArray, labels: Array | None = None
+    ) -> Array:
+        own = (containers.take(self.full.data.X, rows[a:b]) for a, b in pairwise(bounds))
+        return np.concatenate(
+            [self._respond(refit, method, X, labels) for refit, X in zip(self.refits, own)]
+        )
+
+    @cached_property
+    def _placements(self) -> list[Placement]:
+        return [self.full.schema.place(refit.model) for refit in self.refits]
+
+    def _respond(self, refit: Refit, method: str, X: Any, labels: Array | None) -> Array:
+        model, fitted = refit.model, self.full.fitted
+        response = getattr(model, method)(refit.cut(X))
+        if method == "predict" and labels is not None:
+            return class_positions(dense(response), labels)
+        if method == "predict_proba":
+            return self._in_full_classes(response, model)
+        if method == "decision_function" and not same_classes(model, fitted):
+            raise ValueError("its decision function is not comparable with the full fit's")
+        return dense(response)
+
+    def _in_full_classes(self, probabilities: Any, model: Any) -> Array:
+        """A class that the resample lacks has probability 0."""
+        classes: Any = getattr(self.full.fitted, "classes_", None)
+        if isinstance(probabilities, list):  # one matrix for each output
+            return np.hstack([*map(_in_columns, probabilities, model.classes_, classes)])
+        if isinstance(classes, np.ndarray):
+            return _in_columns(probabilities, model.classes_, classes)
+        if components.is_alignable(final := unwrap(model)[1]):
+            return probabilities[:, np.argsort(components.match(final, self.full.final)[0])]
+        return dense(probabilities)
+
+
+def _in_columns(probabilities: Array, own: Array, classes: Array) -> Array:
+    if len(own) == len(classes):
+        return np.asarray(probabilities)
+    places = {label: j for j, label in enumerate(classes.tolist())}
+    aligned = np.zeros((len(probabilities), len(classes)))
+    aligned[:, [places[label] for label in own.tolist()]] = probabilities
+    return aligned
