@@ -13,6 +13,7 @@ from .._study.statistics.coefficients import Coefficients
 from .._typing import Array
 from ..schemes._plan import whole
 from .model import guard_notes
+from .outcome import Outcome
 
 # Their tol bounds the mean gradient, which says little where there are many rows or columns alike.
 _BY_GRADIENT = (
@@ -21,6 +22,13 @@ _BY_GRADIENT = (
     linear_model.GammaRegressor,
     linear_model.TweedieRegressor,
 )
+
+
+def stops_short(outcome: Outcome) -> list[str]:
+    study = outcome.study
+    if not isinstance(study, ModelStudy):
+        return []
+    return stopping_notes(study.with_statistic(study.statistic), outcome.se)
 
 
 def stopping_notes(study: ModelStudy, se: Array) -> list[str]:

@@ -4,6 +4,11 @@ from __future__ import annotations
 
 from .._messages import Note
 from .._run.failures import FailureLog
+from .outcome import Outcome
+
+
+def failed_or_warned(outcome: Outcome) -> list[Note]:
+    return failure_notes(outcome.failures, len(outcome.replicates), outcome.label)
 
 
 def failure_notes(log: FailureLog, n_resamples: int, what: str = "resamples") -> list[Note]:

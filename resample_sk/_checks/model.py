@@ -14,8 +14,13 @@ from .._study.statistics.predictions import Predictions, Transformed
 from .._study.study import Study
 from ..schemes._plan import Plan
 from .inner_splits import leak_notes
+from .outcome import Outcome
 
 _OUT_OF_BAG = "oob_score_", "oob_prediction_", "oob_decision_function_", "oob_scores_"
+
+
+def doubts(outcome: Outcome) -> list[str]:
+    return study_notes(outcome.study, outcome.plan)
 
 
 def study_notes(study: Study, plan: Plan) -> list[str]:

@@ -14,10 +14,15 @@ from .._typing import Array
 from ..schemes._deletion import DeletionPlan
 from ..schemes._plan import Stream, generator, listed
 from ..schemes._resamples import Resamples
+from .outcome import Outcome
 
 _MAX_DISTINCT = 12
 _N_PROBES = 32
 _MAX_MISFIT = 0.35
+
+
+def is_not_smooth(outcome: Outcome) -> list[str]:
+    return rough_notes(outcome.study, outcome.plan, outcome.estimate, outcome.replicates)
 
 
 def rough_notes(study: Study, plan: DeletionPlan, estimate: Array, replicates: Array) -> list[str]:

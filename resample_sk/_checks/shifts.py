@@ -8,8 +8,24 @@ from .._inference import columns, intervals
 from .._inference.spread import Spread
 from .._messages import listing
 from .._typing import Array
+from .outcome import Outcome
 
 _FEWEST = 20  # replicates; the SD of fewer is no yardstick
+
+
+def of_subsamples(outcome: Outcome) -> list[str]:
+    if not outcome.plan.smaller:
+        return []
+    cure = "Use scheme='paired'."
+    return smaller_samples(outcome.estimate, outcome.replicates, outcome.study.names, cure)
+
+
+def of_large_deletions(outcome: Outcome) -> list[str]:
+    counts = outcome.plan.deletions.counts
+    if counts.mean() <= 0.2 * outcome.plan.design.n_units or counts.max() == 1:
+        return []
+    cure = "Leave out fewer at a time, or use the bootstrap."
+    return smaller_samples(outcome.estimate, outcome.replicates, outcome.study.names, cure)
 
 
 def smaller_samples(estimate: Array, replicates: Array, names: list[str], cure: str) -> list[str]:

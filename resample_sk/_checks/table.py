@@ -1,0 +1,58 @@
+"""The checks that are made of every finished run, in the order in which they are reported.
+
+A check is a function that takes an ``Outcome`` and returns its warnings, as a list of sentences
+that is empty for a sound run. To add one, write the function and list it here.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+from .._study.study import Evaluation, Study
+from .._typing import Array
+from ..schemes._deletion import DeletionPlan
+from ..schemes._plan import BootstrapPlan
+from . import convergence, failures, model, replicates, roughness, shifts
+from .outcome import Outcome
+
+Check = Callable[[Outcome], Sequence[str]]
+
+
+def _of_the_scheme(outcome: Outcome) -> Sequence[str]:
+    return outcome.plan.notes
+
+
+EVERY_RUN: tuple[Check, ...] = (
+    model.doubts,
+    _of_the_scheme,
+    failures.failed_or_warned,
+    replicates.gaps,
+)
+BOOTSTRAP: tuple[Check, ...] = (
+    *EVERY_RUN,
+    replicates.no_variation,
+    shifts.of_subsamples,
+    convergence.stops_short,
+)
+JACKKNIFE: tuple[Check, ...] = (
+    *EVERY_RUN,
+    roughness.is_not_smooth,
+    shifts.of_large_deletions,
+)
+
+
+def bootstrap_notes(study: Study, plan: BootstrapPlan, found: Evaluation) -> list[str]:
+    """The warnings for a finished bootstrap, in which ``study`` ran ``plan``."""
+    outcome = Outcome(study, plan, study.estimate, found.values, found.failures)
+    return [note for check in BOOTSTRAP for note in check(outcome)]
+
+
+def jackknife_notes(
+    study: Study, plan: DeletionPlan, found: Evaluation, estimate: Array
+) -> list[str]:
+    """The warnings for a finished jackknife.
+
+    ``study`` is the prepared study that ran ``plan``, and ``estimate`` its value for all the rows.
+    """
+    outcome = Outcome(study, plan, estimate, found.values, found.failures, "deletions")
+    return [note for check in JACKKNIFE for note in check(outcome)]
