@@ -16,8 +16,8 @@ from sklearn.metrics import make_scorer
 from sklearn.model_selection import KFold
 
 import resample_sk as rs
-from resample_sk import _format as _pickling
 from resample_sk import schemes
+from resample_sk._format import state
 from tests.fixtures.tiny import TinyRidge
 from tests.format.cases import CALLS, EVERYTHING, SCHEMES, SMALL, X, answers, assert_same, make, y
 from tests.run.children import output_of
@@ -148,9 +148,9 @@ def test_the_cases_cover_all_that_is_public():
 @pytest.mark.parametrize("name", [*CALLS, "delta_method", "after_bootstrap"])
 def test_a_newer_format_is_refused(name, monkeypatch):
     with monkeypatch.context() as future:
-        future.setattr(_pickling, "FORMAT_VERSION", _pickling.FORMAT_VERSION + 1)
+        future.setattr(state, "FORMAT_VERSION", state.FORMAT_VERSION + 1)
         stream = pickle.dumps(made(name))
-    with pytest.raises(ValueError, match=r"format 2, by a newer resample_sk.*Upgrade"):
+    with pytest.raises(ValueError, match=r"format 3, by a newer resample_sk.*Upgrade"):
         pickle.loads(stream)
 
 

@@ -1,48 +1,15 @@
-"""The saved form of results and fitted wrappers: plain state under a format version.
-
-A pickle names only public import paths of this package, so that private modules can move.
-"""
+"""Saving the functions that another process could not import, such as lambdas."""
 
 import io
 import pickle
 import sys
-from collections.abc import Callable
 from contextlib import suppress
 from types import FunctionType
-from typing import Any, TypeVar
+from typing import Any
 
 from joblib import wrap_non_picklable_objects
 
-FORMAT_VERSION = 1
-
-_T = TypeVar("_T", bound=type)
 _MARKED = (type(wrap_non_picklable_objects(len)), type(wrap_non_picklable_objects(None)))
-
-
-def public(module: str) -> Callable[[_T], _T]:
-    """Class decorator: pickle and print the class under its public module."""
-
-    def rename(cls: _T) -> _T:
-        cls.__module__ = module
-        return cls
-
-    return rename
-
-
-def stamped(state: dict[str, Any]) -> dict[str, Any]:
-    return {"format_version": FORMAT_VERSION, **state}
-
-
-def unstamped(state: dict[str, Any]) -> dict[str, Any]:
-    """The state without its version, which must be one that this release can read."""
-    state = {name: unwrapped(value) for name, value in state.items()}
-    version = state.pop("format_version")
-    if version > FORMAT_VERSION:
-        raise ValueError(
-            f"This object was saved in format {version}, by a newer resample_sk; this one reads "
-            f"formats up to {FORMAT_VERSION}. Upgrade resample_sk to open it."
-        )
-    return state
 
 
 def portable(value: Any) -> Any:
@@ -61,6 +28,8 @@ def script_functions(value: Any) -> list[FunctionType]:
 
 
 class _Finder(pickle.Pickler):
+    """Walks through a value as pickle would, and collects the functions that lack a name."""
+
     def __init__(self) -> None:
         super().__init__(io.BytesIO(), pickle.HIGHEST_PROTOCOL, buffer_callback=lambda _: False)
         self.found: list[FunctionType] = []
@@ -74,11 +43,12 @@ class _Finder(pickle.Pickler):
 
 
 def named_like(function: FunctionType) -> Any:
+    """What pickle would find under the function's own name, which may be another object."""
     return named(function.__module__, function.__qualname__)
 
 
 def named(module_name: str | None, name: str) -> Any:
-    """What pickle would find under this name."""
+    """What pickle would find under this module and qualified name."""
     found: Any = sys.modules.get(module_name or "")
     for part in name.split("."):
         found = getattr(found, part, None)
@@ -86,5 +56,5 @@ def named(module_name: str | None, name: str) -> Any:
 
 
 def unwrapped(value: Any) -> Any:
-    """Take off the mark of ``portable``, as loading does and ``copy.copy`` does not."""
+    """Undo ``portable``. Unpickling does that by itself, but ``copy.copy`` does not."""
     return value._obj if type(value) in _MARKED and hasattr(value, "_obj") else value

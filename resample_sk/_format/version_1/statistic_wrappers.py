@@ -1,0 +1,22 @@
+"""``BootstrapSE``, ``JackknifeBias`` and ``InfinitesimalJackknife`` in format 1.
+
+A wrapper's state is its attributes: its parameters, whatever a user or a subclass set on it and, if
+it was fitted, those named below. ``result_`` is read by the reader of its own class.
+"""
+
+from __future__ import annotations
+
+from .studies import State
+
+
+def read_bootstrap(state: State) -> State:
+    """Fitted, it holds ``estimator_``, ``result_``, ``engine_``, ``_positions`` and ``_models``.
+
+    It may also hold ``selection_frequency_`` and ``selection_names_``.
+    """
+    return state
+
+
+def read_jackknife(state: State) -> State:
+    """Fitted, it holds ``estimator_``, ``result_``, ``engine_`` and ``_positions``."""
+    return state
