@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_array_equal
 from scipy.optimize import minimize_scalar
 
-from resample_sk.datasets import load_law_school, load_leukemia, load_patch, load_tau
+from resample_sk.datasets import load_law_school, load_leukemia, load_patch, load_penguins, load_tau
 
 TABLES = [load_law_school, load_patch, load_leukemia]
 
@@ -128,3 +128,10 @@ def test_changing_the_data_does_not_change_the_next_load(load):
     before = first.copy()
     first[:] = -1
     assert_array_equal(load().data[0], before)
+
+
+def test_penguins_have_the_published_counts_and_gaps():
+    frame = load_penguins().data
+    counts = frame["species"].value_counts().to_dict()
+    assert counts == {"Adelie": 152, "Gentoo": 124, "Chinstrap": 68}
+    assert frame.isna().sum().tolist() == [0, 0, 2, 2, 2, 2, 11, 0]
