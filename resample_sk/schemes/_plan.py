@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
-from enum import IntEnum
+from enum import Enum, IntEnum
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,27 @@ ROW_INTERVALS = (
     "bca", "normal", "percentile", "basic", "bc", "studentized", "calibrated", "tilting",
 )  # fmt: skip
 SIMULATION_INTERVALS = ("percentile", "normal", "basic", "bc", "studentized")
+
+
+class Family(str, Enum):
+    """How a plan makes its resamples, as far as the choice of an interval depends on it.
+
+    A saved result holds its family's value.
+    """
+
+    ROWS = "rows"  # each unit's place is filled by a random unit of its stratum
+    GIVEN = "given"  # the user's own draws of rows, of any number and in any order
+    WEIGHTS = "weights"
+    BLOCKS = "blocks"
+    RESIDUAL = "residual"
+    WILD = "wild"
+    SIMULATED = "simulated"  # from a law that was fitted to the data
+    POOLED = "pooled"
+    SUBSAMPLES = "subsamples"
+    TYPICAL_VALUES = "typical values"
+    RANDOM_HALVES = "random halves"
+    DESIGNED_HALVES = "designed halves"  # their replicates give a variance, but no percentiles
+    CUSTOM = "custom"
 
 
 class Stream(IntEnum):
@@ -97,6 +118,8 @@ class BootstrapPlan(Plan):
         How the replicates' spread scales to a standard error.
     intervals
         The valid interval methods, the default first.
+    family
+        What kind of resamples these are. Each interval method lists the families that it suits.
     multinomial
         Units are drawn independently with equal chances, as many as each stratum has.
     serial
@@ -110,6 +133,7 @@ class BootstrapPlan(Plan):
 
     spread: Spread = field(default_factory=Spread)
     intervals: tuple[str, ...] = SIMULATION_INTERVALS
+    family: Family = Family.SIMULATED
     multinomial: bool = False
     serial: bool = False
     smaller: bool = False
