@@ -10,7 +10,7 @@ import numpy as np
 from .._data.design import Design
 from .._format import portable, public
 from .._typing import IntArray
-from ._plan import Blocks, BootstrapPlan
+from ._plan import Blocks, BootstrapPlan, Family
 from ._resamples import Resamples
 from ._sample import Sample
 
@@ -52,7 +52,9 @@ class Scheme:
         make = Blocks(partial(self._draw_each, design), sample.seed, design.n_units, largest=32)
         intervals = ("percentile", "normal", "basic", "bc")
         notes = design_notes(design)
-        return BootstrapPlan(design, n_resamples, make, notes=notes, intervals=intervals)
+        return BootstrapPlan(
+            design, n_resamples, make, notes=notes, intervals=intervals, family=Family.CUSTOM
+        )
 
     def _draw_each(self, design: Design, rng: np.random.Generator, size: int) -> Resamples:
         def draw_from(units: IntArray) -> IntArray:

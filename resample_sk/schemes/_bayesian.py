@@ -10,7 +10,7 @@ import numpy as np
 from .._data.design import Design
 from .._format import public
 from ._base import Scheme, design_notes, require_weights
-from ._plan import Blocks, BootstrapPlan
+from ._plan import Blocks, BootstrapPlan, Family
 from ._resamples import Resamples
 from ._sample import Sample
 
@@ -31,7 +31,9 @@ class Bayesian(Scheme):
         make = Blocks(partial(_draw, design), sample.seed, design.n_units)
         intervals = ("percentile", "normal", "basic", "bc")
         notes = design_notes(design)
-        return BootstrapPlan(design, n_resamples, make, notes=notes, intervals=intervals)
+        return BootstrapPlan(
+            design, n_resamples, make, notes=notes, intervals=intervals, family=Family.WEIGHTS
+        )
 
 
 def _draw(design: Design, rng: np.random.Generator, size: int) -> Resamples:

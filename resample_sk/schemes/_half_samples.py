@@ -14,7 +14,7 @@ from .._inference.spread import Spread
 from .._typing import IntArray
 from .._validation import check_choice, check_enumeration
 from ._base import Scheme, require_weights
-from ._plan import Blocks, BootstrapPlan
+from ._plan import Blocks, BootstrapPlan, Family
 from ._resamples import Resamples
 from ._sample import Sample
 from ._subsample import draw_some
@@ -69,6 +69,7 @@ class HalfSamples(Scheme):
             make,
             spread=spread,
             intervals=intervals,
+            family=Family.RANDOM_HALVES if symmetric else Family.DESIGNED_HALVES,
             fixed=self.kind != "random",
         )
 

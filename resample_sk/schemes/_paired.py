@@ -14,7 +14,16 @@ from .._format import public
 from .._typing import IntArray
 from .._validation import check_choice
 from ._base import Scheme, checked_positions, design_notes, rectangular
-from ._plan import ROW_INTERVALS, Blocks, BootstrapPlan, Listed, Stream, generator, positions
+from ._plan import (
+    ROW_INTERVALS,
+    Blocks,
+    BootstrapPlan,
+    Family,
+    Listed,
+    Stream,
+    generator,
+    positions,
+)
 from ._resamples import Resamples
 from ._sample import Sample
 
@@ -52,6 +61,7 @@ class Paired(Scheme):
             make,
             notes=design_notes(design) + _small_strata(design),
             intervals=ROW_INTERVALS,
+            family=Family.ROWS,
             multinomial=True,
         )
 
@@ -95,6 +105,7 @@ class Given(Scheme):
             fixed=True,
             notes=design_notes(design),
             intervals=ROW_INTERVALS if in_place else ("bca", "normal", "percentile", "basic", "bc"),
+            family=Family.ROWS if in_place else Family.GIVEN,
             multinomial=True,
         )
 

@@ -11,7 +11,7 @@ import numpy as np
 from .._format import public
 from .._typing import Array
 from ._base import Scheme, refuse_clusters
-from ._plan import Blocks, BootstrapPlan
+from ._plan import Blocks, BootstrapPlan, Family
 from ._resamples import Resamples
 from ._sample import Sample
 from ._values import Cells
@@ -56,7 +56,7 @@ class Pooled(Scheme):
         centers = self._centers(cells.parts)
         pool = np.concatenate([part - center for part, center in zip(cells.parts, centers)])
         make = Blocks(partial(_draw, cells, pool, centers), sample.seed, cells.size)
-        return BootstrapPlan(design, n_resamples, make)
+        return BootstrapPlan(design, n_resamples, make, family=Family.POOLED)
 
     def _centers(self, parts: list[Array]) -> list[Array]:
         if callable(self.center):

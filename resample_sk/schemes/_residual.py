@@ -13,7 +13,7 @@ from .._typing import Array
 from .._validation import check_choice
 from ._base import Scheme, design_notes, refuse_clusters
 from ._errors import error_scales, fit_and_residuals, in_use, regressor_of
-from ._plan import Blocks, BootstrapPlan, positions
+from ._plan import Blocks, BootstrapPlan, Family, positions
 from ._resamples import Resamples
 from ._sample import Sample
 
@@ -58,7 +58,9 @@ class Residual(Scheme):
         centred = [pool - pool.mean(axis=0) for pool in pools]
         draw = partial(_draw_residuals, design, fitted, scales, centred)
         make = Blocks(draw, sample.seed, fitted.size)
-        return BootstrapPlan(design, n_resamples, make, notes=design_notes(design) + notes)
+        return BootstrapPlan(
+            design, n_resamples, make, notes=design_notes(design) + notes, family=Family.RESIDUAL
+        )
 
 
 @public("resample_sk.schemes")
@@ -94,7 +96,9 @@ class Wild(Scheme):
             )
         fitted, residuals, notes = fit_and_residuals(model, self.adjust, "Wild")
         make = Blocks(partial(self._draw, design, fitted, residuals), sample.seed, fitted.size)
-        return BootstrapPlan(design, n_resamples, make, notes=design_notes(design) + notes)
+        return BootstrapPlan(
+            design, n_resamples, make, notes=design_notes(design) + notes, family=Family.WILD
+        )
 
     def _draw(
         self, design: Design, fitted: Array, residuals: Array, rng: np.random.Generator, size: int

@@ -17,7 +17,7 @@ from .._inference.spread import Spread
 from .._typing import BoolArray, IntArray
 from .._validation import check_choice, check_count
 from ._base import Scheme, design_notes
-from ._plan import Blocks, BootstrapPlan, Listed, Stream, generator
+from ._plan import Blocks, BootstrapPlan, Family, Listed, Stream, generator
 from ._resamples import Resamples
 from ._sample import Sample
 
@@ -78,6 +78,7 @@ class Subsample(Scheme):
             notes=notes,
             spread=Spread(scale=float(np.sqrt(scale))),
             intervals=("basic", "normal", "percentile"),
+            family=Family.SUBSAMPLES,
             smaller=True,
         )
 
@@ -156,6 +157,7 @@ class TypicalValues(Scheme):
             _at_full_weight(sample, make),
             notes=design_notes(design),
             intervals=("percentile", "normal"),
+            family=Family.TYPICAL_VALUES,
             smaller=True,
         )
 
