@@ -19,7 +19,7 @@ from .._study.statistics.extras import ColumnsInUse, Estimators
 from .._typing import Array, Estimator
 from .._validation import check_choice, check_count
 from ..schemes._names import bootstrap_scheme
-from ._statistic_base import StatisticWrapper, of_result
+from ._statistic_base import StatisticWrapper
 
 
 @public("resample_sk")
@@ -87,6 +87,8 @@ class BootstrapSE(StatisticWrapper):
     >>> BootstrapSE(LinearRegression(), random_state=0).fit(X, y).coef_se_.shape
     (10,)
     """
+
+    _result_class = BootstrapResult
 
     def __init__(
         self,
@@ -186,10 +188,3 @@ class BootstrapSE(StatisticWrapper):
         """
         check_is_fitted(self)
         return Predictor(self.result_, self._models).interval(X, confidence_level, kind)
-
-    confidence_interval = of_result(BootstrapResult.confidence_interval)
-    p_value = of_result(BootstrapResult.p_value)
-    summary = of_result(BootstrapResult.summary)
-    jackknife_after_bootstrap = of_result(BootstrapResult.jackknife_after_bootstrap)
-    delta_after_bootstrap = of_result(BootstrapResult.delta_after_bootstrap)
-    better_bias = of_result(BootstrapResult.better_bias)

@@ -10,7 +10,7 @@ from .._results.linear import LINEARISATIONS, InfluenceResult
 from .._run.options import Options
 from .._typing import Estimator
 from .._validation import check_choice
-from ._statistic_base import StatisticWrapper, of_result
+from ._statistic_base import StatisticWrapper
 
 
 @public("resample_sk")
@@ -41,6 +41,8 @@ class InfinitesimalJackknife(StatisticWrapper):
     engine_ : {"batched", "refit"}
         The engine that ran.
     """
+
+    _result_class = InfluenceResult
 
     def __init__(
         self,
@@ -75,6 +77,3 @@ class InfinitesimalJackknife(StatisticWrapper):
         study = self._study(data, seed, options)
         self.result_, self.engine_ = InfluenceResult._run(study, self.method)
         return self.result_._take_notes()
-
-    confidence_interval = of_result(InfluenceResult.confidence_interval)
-    summary = of_result(InfluenceResult.summary)

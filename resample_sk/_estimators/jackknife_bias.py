@@ -10,7 +10,7 @@ from .._results.jackknife import JackknifeResult
 from .._run.options import Options
 from .._typing import Estimator
 from ..schemes._names import jackknife_scheme
-from ._statistic_base import StatisticWrapper, of_result
+from ._statistic_base import StatisticWrapper
 
 
 @public("resample_sk")
@@ -41,6 +41,8 @@ class JackknifeBias(StatisticWrapper):
     engine_ : {"batched", "refit"}
         The engine that ran.
     """
+
+    _result_class = JackknifeResult
 
     def __init__(
         self,
@@ -75,8 +77,3 @@ class JackknifeBias(StatisticWrapper):
         study = self._study(data, seed, options)
         self.result_, self.engine_ = JackknifeResult._run(study, jackknife_scheme(self.scheme))
         return self.result_._take_notes()
-
-    confidence_interval = of_result(JackknifeResult.confidence_interval)
-    summary = of_result(JackknifeResult.summary)
-    efron_stein_variance = of_result(JackknifeResult.efron_stein_variance)
-    second_order_estimate = of_result(JackknifeResult.second_order_estimate)
