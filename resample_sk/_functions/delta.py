@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._data import rows
-from .._inference.differences import along, principal_parts
+from .._inference.differences import along, covariance_root, principal_parts
 from .._results.linear import InfluenceResult
 from .._study.values import Reference, function_name
 from .._typing import Array
@@ -17,7 +17,7 @@ from .._typing import Array
 def delta_method(
     values: Any, function: Callable[[Any], Any], *, covariance: Any = None
 ) -> InfluenceResult:
-    """Standard error, bias and influence of a smooth function of means (Efron 1980, VI.5, VI.6).
+    """Standard error, bias and influence of a smooth function of means.
 
     Parameters
     ----------
@@ -31,6 +31,20 @@ def delta_method(
     Returns
     -------
     InfluenceResult
+
+    See Also
+    --------
+    infinitesimal_jackknife : The same standard error, for a statistic that takes weights.
+
+    Notes
+    -----
+    With g and H the gradient and Hessian of the function at the means, and S the covariance of one
+    row (with divisor n), the variance is ``g' S g / n`` and the bias is ``trace(H S) / (2 n)``.
+    The derivatives are found numerically.
+
+    References
+    ----------
+    Efron, B. (1980). The Jackknife, the Bootstrap, and Other Resampling Plans, VI.5 and VI.6.
 
     Examples
     --------
@@ -74,15 +88,10 @@ def delta_method(
 
 
 def _root(covariance: Any, d: int) -> Array:
-    """R with R'R the covariance, found on the scale of correlations."""
+    """The square root of the user's covariance, which is checked on the way."""
     matrix = np.atleast_2d(np.asarray(covariance, dtype=float))
-    if matrix.shape == (d, d) and np.isfinite(matrix).all() and np.diag(matrix).min() >= 0:
-        scales = np.sqrt(np.diag(matrix))
-        units = np.where(scales > 0, scales, 1)
-        correlations = matrix / np.outer(units, units)
-        sizes, axes = np.linalg.eigh(correlations)
-        if np.allclose(correlations, correlations.T) and sizes.min() > -1e-8:
-            return np.sqrt(np.maximum(sizes, 0))[:, None] * axes.T * scales
+    if matrix.shape == (d, d) and (root := covariance_root(matrix)) is not None:
+        return root
     raise ValueError(
         f"covariance must be a symmetric, positive semi-definite matrix of shape ({d}, {d}): that "
         "of one row of values."
