@@ -26,40 +26,52 @@ from ._statistic_base import StatisticWrapper
 class BootstrapSE(StatisticWrapper):
     """Standard errors, bias and intervals of a model's coefficients, importances or predictions.
 
-    Each attribute ``x`` of ``result_`` appears here as ``x_`` (``se_``, ``bias_``, ``names_``,
-    ...), and each of its methods under its own name. The fitted object keeps a copy of the
-    training data.
+    The estimator is fitted to all the data, and a clone of it to each resample. The spread of a
+    statistic over those refits estimates how much it would vary from one data set to the next.
+
+    The fitted wrapper stands in for the estimator (``predict``, ``coef_``) and for its result:
+    each attribute ``x`` of ``result_`` appears here as ``x_`` (``se_``, ``bias_``, ``names_``), and
+    each method under its own name (``summary``, ``confidence_interval``, ``p_value``). It keeps a
+    copy of the training data.
 
     Parameters
     ----------
     estimator : estimator
         Any scikit-learn estimator or Pipeline, fitted or not. It is never changed.
-    statistic : "auto", str or callable, default="auto"
-        What gets a standard error. ``"auto"`` is the intercept(s) and then the coefficients; else
-        the feature importances; else the predictions for the training rows. It can also be the
-        name of an attribute of the final model, ``f(estimator)``, or ``f(estimator, X, y)``, which
-        is called with the resample.
+    statistic : str or callable, default="auto"
+        The quantity that gets a standard error.
+
+        - ``"auto"``: the intercepts and coefficients of a linear model. For a model without
+          coefficients it is the feature importances, or else the predictions for the training rows.
+        - The name of a fitted attribute of the final model, such as ``"components_"``.
+        - ``f(estimator)``, which is called with each refitted estimator.
+        - ``f(estimator, X, y)``, which also gets the resample that it was fitted to.
     scheme : str or Scheme, default="paired"
-        Who is in each resample: see ``resample_sk.schemes``.
+        How the resamples are made. The default draws whole rows with replacement, or whole
+        clusters if ``fit`` is given ``groups``. The others are in ``resample_sk.schemes``.
     n_resamples : int, default=999
         How many resamples to draw.
     keep_estimators : "auto" or bool, default="auto"
-        Keep the refitted models for ``predict_se`` and ``predict_interval``. ``"auto"`` keeps up
-        to 1 GiB of them. Otherwise, and always for the batched engine, those methods refit the
-        same resamples.
+        Whether to keep the refitted models, for methods that need their predictions. ``"auto"``
+        keeps them if they take at most 1 GiB. If they are not kept, those methods fit the same
+        resamples again, and give the same answers. The batched engine never keeps them.
     prefit : bool, default=False
-        The estimator is already fitted to the data that ``fit`` will get, and becomes
-        ``estimator_``. Resamples always refit clones.
+        Whether the estimator is already fitted to the data that ``fit`` will get. If so it becomes
+        ``estimator_`` as it is. The resamples are still fitted by clones.
     on_failure : {"warn", "raise"}, default="warn"
-        A refit that raises or gives a non-finite value becomes NaN, with one warning; or raises.
+        What to do when a refit raises an error or gives a value that is not a number. ``"warn"``
+        leaves that resample out, as NaN, and gives one warning for all of them.
     engine : {"auto", "batched", "refit"}, default="auto"
-        Solve blocks of resamples at once, which some linear models allow, or call ``fit`` on each.
+        ``"refit"`` calls the estimator's ``fit`` on each resample. ``"batched"`` solves many
+        resamples at once, which is much faster but is possible only for some linear models.
+        ``"auto"`` takes the batched engine where it is possible and faster.
     memory : str, path or joblib.Memory, default=None
-        Where to save finished work, so that the same call resumes. It needs a ``random_state``.
+        A folder in which finished work is saved, so that an interrupted call resumes when it is
+        repeated. It needs an integer ``random_state``.
     n_jobs : int, default=None
         How many joblib workers to use. It does not change the result.
     random_state : int, RandomState or Generator, default=None
-        Seeds the resamples, and any part of the estimator that is random and unseeded.
+        Seeds the resamples, and any random part of the estimator that has no seed of its own.
     verbose : int, default=0
         1 shows a progress bar.
 
@@ -72,12 +84,27 @@ class BootstrapSE(StatisticWrapper):
     coef_se_, intercept_se_ : ndarray or float
         Standard errors, shaped like ``coef_`` and ``intercept_``.
     selection_frequency_ : ndarray of shape (n_candidates,)
-        The share of refits that use each feature: that keep it, and give it a coefficient other
-        than 0. It includes the features that the full fit dropped.
+        For a linear model or a Pipeline with a selector: the share of refits that keep each feature
+        and give it a coefficient other than 0. It includes features that the full fit dropped.
     selection_names_ : list of str
         The names of those features.
     engine_ : {"batched", "refit"}
         The engine that ran.
+
+    See Also
+    --------
+    bootstrap : The same for a plain function of the data.
+    JackknifeBias : Leaves out one row at a time, and shows each row's influence.
+    BootstrapExcessError : Estimates the error that the model will make on new data.
+
+    Notes
+    -----
+    With ``t`` the statistic of the full fit and ``t_1, ..., t_B`` those of the refits, the standard
+    error is the standard deviation of the ``t_b``, and the bias is their mean less ``t``.
+
+    References
+    ----------
+    Efron, B. (1980). The Jackknife, the Bootstrap, and Other Resampling Plans, eqs. 5.6 and 5.10.
 
     Examples
     --------
@@ -153,12 +180,13 @@ class BootstrapSE(StatisticWrapper):
 
         Parameters
         ----------
-        X : as for the estimator's ``predict``, with m rows
-            Where to predict.
+        X : array-like, sparse matrix or data frame
+            The rows to predict, as for the estimator's ``predict``.
 
         Returns
         -------
-        ndarray shaped like the output of ``predict``, or of a classifier's ``predict_proba``
+        ndarray
+            Shaped like the output of ``predict``, or of a classifier's ``predict_proba``.
         """
         check_is_fitted(self)
         return Predictor(self.result_, self._models).se(X)
@@ -170,8 +198,8 @@ class BootstrapSE(StatisticWrapper):
 
         Parameters
         ----------
-        X : as for the estimator's ``predict``, with m rows
-            Where to predict.
+        X : array-like, sparse matrix or data frame
+            The rows to predict, as for the estimator's ``predict``.
         confidence_level : float, default=0.95
             The coverage wanted.
         kind : {"confidence", "prediction"}, default="confidence"

@@ -18,8 +18,10 @@ class JackknifeBias(StatisticWrapper):
     """Bias, standard errors and influence, from leaving out each row or cluster in turn.
 
     Iterative solvers are run to many more digits than usual, because the jackknife multiplies
-    their error by n - 1. So ``estimate_`` can differ slightly from ``coef_``. Each attribute ``x``
-    of ``result_`` appears here as ``x_``, and each of its methods under its own name.
+    their error by n - 1. So ``estimate_`` can differ slightly from ``coef_``.
+
+    Each attribute ``x`` of ``result_`` appears here as ``x_``, and each of its methods under its
+    own name.
 
     Parameters
     ----------
@@ -40,6 +42,29 @@ class JackknifeBias(StatisticWrapper):
         Standard errors, shaped like ``coef_`` and ``intercept_``.
     engine_ : {"batched", "refit"}
         The engine that ran.
+
+    See Also
+    --------
+    jackknife : The same for a plain function of the data.
+    BootstrapSE : Also suits statistics that are not smooth.
+
+    Notes
+    -----
+    With ``t`` the statistic of all n rows, ``t_i`` its value without row i and ``m`` the mean of
+    the ``t_i``, the bias is ``(n - 1) (m - t)`` and the variance is
+    ``(n - 1) / n * sum((t_i - m)^2)``.
+
+    References
+    ----------
+    Efron, B. (1980). The Jackknife, the Bootstrap, and Other Resampling Plans, eqs. 2.7 and 3.2.
+
+    Examples
+    --------
+    >>> from sklearn.datasets import load_diabetes
+    >>> from sklearn.linear_model import LinearRegression
+    >>> X, y = load_diabetes(return_X_y=True)
+    >>> JackknifeBias(LinearRegression()).fit(X, y).influence_.shape
+    (442, 11)
     """
 
     _result_class = JackknifeResult

@@ -49,6 +49,7 @@ class ModelStudy(Study):
 
     @cached_property
     def statistic(self) -> Any:
+        """The ``Statistic`` that the argument stands for."""
         if isinstance(self.argument, Statistic):
             return self.argument
         with config_context(**self.fitter.config):
@@ -81,15 +82,17 @@ class ModelStudy(Study):
 
     @property
     def has_precise_solver(self) -> bool:
+        """Whether the model is one that a batched solver fits to full precision."""
         return not isinstance(self.fitter.solver, str)
 
     @property
     def is_batchable(self) -> bool:
+        """Whether the options, the statistic and the model all allow the batched engine."""
         is_allowed = self.options.engine != "refit" and not self.statistic.why_not_batched
         return is_allowed and self.has_precise_solver
 
     def batched(self, plan: Plan) -> ModelStudy:
-        """Prepared with the batched solver even where that is no faster, because it is exact."""
+        """As ``prepared``, but with the batched solver even if it is slower, for its precision."""
         solver, task = self.fitter.solver, self._task(plan, tight=True)
         assert not isinstance(solver, str)
         return self._running(replace(task, fitting=replace(task.fitting, solver=solver)))

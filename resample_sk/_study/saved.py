@@ -14,4 +14,5 @@ _KINDS: dict[str, Any] = {"model": ModelStudy, "plain": PlainStudy, "score": Sco
 
 
 def study_from(state: dict[str, Any], options: Options) -> Study:
+    """The study whose ``state()`` this is."""
     return _KINDS[state["kind"]].from_state(state, options)

@@ -36,7 +36,7 @@ class Statistic(ABC):
 
     @abstractmethod
     def key(self) -> Any:
-        """All that decides its outputs, besides the fits. Checkpoints are filed under it."""
+        """Everything but the fits that its outputs depend on, to tell checkpoints apart."""
 
     @abstractmethod
     def read(self, fits: Fits) -> Arrays:
