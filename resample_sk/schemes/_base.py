@@ -48,13 +48,11 @@ class Scheme:
         """Refuse bad parameters, before anything is fitted."""
 
     def _plan(self, sample: Sample, n_resamples: int) -> BootstrapPlan:
+        """Apply the scheme to a data set."""
         design = sample.design
         make = Blocks(partial(self._draw_each, design), sample.seed, design.n_units, largest=32)
         intervals = ("percentile", "normal", "basic", "bc")
-        notes = design_notes(design)
-        return BootstrapPlan(
-            design, n_resamples, make, notes=notes, intervals=intervals, family=Family.CUSTOM
-        )
+        return BootstrapPlan(design, n_resamples, make, intervals=intervals, family=Family.CUSTOM)
 
     def _draw_each(self, design: Design, rng: np.random.Generator, size: int) -> Resamples:
         def draw_from(units: IntArray) -> IntArray:
@@ -69,6 +67,7 @@ class Scheme:
 
 
 def checked_positions(positions: Any, n: int, source: str) -> IntArray:
+    """The positions of one resample that the user supplied, or an error that names ``source``."""
     positions = np.asarray(positions)
     if positions.ndim != 1 or not len(positions) or positions.dtype.kind not in "iu":
         raise ValueError(

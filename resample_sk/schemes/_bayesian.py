@@ -9,7 +9,7 @@ import numpy as np
 
 from .._data.design import Design
 from .._format import public
-from ._base import Scheme, design_notes, require_weights
+from ._base import Scheme, require_weights
 from ._plan import Blocks, BootstrapPlan, Family
 from ._resamples import Resamples
 from ._sample import Sample
@@ -23,6 +23,18 @@ class Bayesian(Scheme):
     No row is ever absent, so rare levels and classes survive. The estimator must take
     ``sample_weight``, and a plain statistic ``weights``. The standard error is the posterior
     standard deviation: for a mean, ``sqrt(n / (n + 1))`` times the ordinary bootstrap's.
+
+    See Also
+    --------
+    Paired : The ordinary bootstrap, whose weights are whole numbers.
+
+    Notes
+    -----
+    The weights are ``n g_i / sum(g)`` within each stratum, with independent exponential ``g_i``.
+
+    References
+    ----------
+    Efron (1980). The Jackknife, the Bootstrap, and Other Resampling Plans, section X.6.
     """
 
     def _plan(self, sample: Sample, n_resamples: int) -> BootstrapPlan:
@@ -30,10 +42,7 @@ class Bayesian(Scheme):
         require_weights(sample, "The Bayesian scheme")
         make = Blocks(partial(_draw, design), sample.seed, design.n_units)
         intervals = ("percentile", "normal", "basic", "bc")
-        notes = design_notes(design)
-        return BootstrapPlan(
-            design, n_resamples, make, notes=notes, intervals=intervals, family=Family.WEIGHTS
-        )
+        return BootstrapPlan(design, n_resamples, make, intervals=intervals, family=Family.WEIGHTS)
 
 
 def _draw(design: Design, rng: np.random.Generator, size: int) -> Resamples:

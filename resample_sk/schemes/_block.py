@@ -34,6 +34,15 @@ class Block(Scheme):
         model's residuals, their sizes, and their products with the numeric columns of X.
     kind : {"stationary", "moving", "circular"}, default="stationary"
         Geometric lengths, wrapping round the end; fixed lengths; or fixed lengths that wrap.
+
+    See Also
+    --------
+    Paired : With ``groups``, for many short series.
+
+    Notes
+    -----
+    Runs are joined end to end and cut to the length of the series. The standard error is the
+    standard deviation of the replicates.
     """
 
     length: float | str = "auto"
@@ -59,22 +68,16 @@ class Block(Scheme):
                 "strata. For many short series, use scheme='paired' with groups."
             )
         lengths = self._lengths(sample)
-        notes = []
         for n, length in zip(design.sample_sizes, lengths):
             if length >= n:
                 raise ValueError(
                     f"Blocks of {length:g} rows leave nothing to vary in {n}. Shorten them."
                 )
-            if length > max(n / 4, 1):
-                notes.append(
-                    f"A series of {n} rows holds only {n / length:.1f} blocks of {length:.3g}, so "
-                    "standard errors are too small. Use shorter blocks, or a longer series."
-                )
         return BootstrapPlan(
             design,
             n_resamples,
             Blocks(partial(self._draw, design, lengths), sample.seed, design.n_rows),
-            notes=tuple(notes),
+            facts={"block_lengths": lengths},
             intervals=(*SIMULATION_INTERVALS, "calibrated"),
             family=Family.BLOCKS,
             serial=True,
@@ -124,7 +127,11 @@ def _series(sample: Sample) -> list[Array]:
 
 
 def _of_model(model: FittedModel) -> Array:
-    """The residuals move a mean, their sizes a score, and their products with X a slope."""
+    """The series whose dependence matters for a model.
+
+    The residuals drive an intercept, their absolute values a score, and their products with X a
+    slope.
+    """
     y, predicts_y = model.target(), model.kind == "regressor"
     if model.kind == "classifier" and y.ndim == 1:
         y = y[:, None] == np.arange(len(model.fitted.classes_))

@@ -16,7 +16,7 @@ from .._format import public
 from .._inference.jackknife import Deletions
 from .._typing import IntArray
 from .._validation import check_count, check_enumeration
-from ._base import design_notes, rectangular
+from ._base import rectangular
 from ._plan import Listed, Plan, Stream, generator
 from ._resamples import Resamples
 from ._sample import Sample
@@ -31,6 +31,8 @@ class DeletionPlan(Plan):
 
 
 class DeletionScheme:
+    """A jackknife scheme: a way to choose the units that each replicate leaves out."""
+
     def _check(self) -> None:
         """Refuse bad parameters, before anything is fitted."""
 
@@ -51,7 +53,7 @@ class DeletionScheme:
 
     def _plan(self, sample: Sample, design: Design | None = None) -> DeletionPlan:
         design = design or sample.design
-        deleted, notes = self._deleted(design, sample.seed), design_notes(design)
+        deleted = self._deleted(design, sample.seed)
         make: Callable[[int, int], Resamples]
         # The rest of a stratum must make up the weight it loses, or the strata's shares shift.
         whole_weights = design.stratum_sizes.max() == 2
@@ -61,15 +63,12 @@ class DeletionScheme:
         else:
             make = Listed(Resamples(design, len(deleted), changed=deleted))
         shifts_shares = design.stratified and not reweight
-        if shifts_shares:
-            notes += _unweighted_notes(sample, design)
         return DeletionPlan(
             design,
             len(deleted),
             make,
             fixed=isinstance(self, DeleteOne) or not getattr(self, "shuffle", True),
             sparse=not reweight,
-            notes=notes,
             deleted=deleted,
             deletions=describe(design, deleted, shifts_shares),
         )
@@ -78,7 +77,22 @@ class DeletionScheme:
 @public("resample_sk.schemes")
 @dataclass
 class DeleteOne(DeletionScheme):
-    """Leave out each row, or each cluster, in turn (Efron 1980, ch. II and III)."""
+    """Leave out each row, or each cluster, in turn (Efron 1980, ch. II and III).
+
+    See Also
+    --------
+    DeleteBlocks : Fewer refits for many rows.
+    DeleteD : For a statistic that is not smooth.
+
+    Notes
+    -----
+    With ``t_i`` the statistic without unit i and ``t.`` their mean, the variance is
+    ``(n - 1) / n * sum((t_i - t.) ** 2)`` and the bias ``(n - 1) * (t. - estimate)``.
+
+    References
+    ----------
+    Efron (1980). The Jackknife, the Bootstrap, and Other Resampling Plans, eq. 2.7 and 3.2.
+    """
 
     def _deleted(self, design: Design, seed: int) -> Any:
         return np.sort(super()._deleted(design, seed), axis=0)
@@ -99,6 +113,10 @@ class DeleteBlocks(DeletionScheme):
     shuffle : bool, default=True
         Deal rows to blocks at random, so that sorted data do no harm. False takes runs of
         consecutive rows, which suits a time series.
+
+    See Also
+    --------
+    DeleteOne : The same formulas, with a unit to each block.
     """
 
     n_blocks: int
@@ -134,6 +152,14 @@ class DeleteD(DeletionScheme):
     max_subsets : int, default=1000
         If there are more subsets than this, about this many are chosen at random, so that every
         row is left out equally often.
+
+    See Also
+    --------
+    Subsample : Keeps few rows, where this leaves out few.
+
+    Notes
+    -----
+    The variance is ``(n - d) / d`` times the mean squared deviation of the replicates.
     """
 
     d: int
@@ -160,10 +186,11 @@ class DeleteD(DeletionScheme):
 
 
 def _balanced_subsets(units: IntArray, d: int, most: int, rng: np.random.Generator) -> IntArray:
-    """Deal hands of d from one shuffled deck after another.
+    """Random subsets of d units, in which every unit occurs about equally often.
 
-    The bias multiplies the replicates' mean by (n - d) / d, and with it any unevenness. So stop
-    where the last deck is most nearly used up.
+    They are cut from one random permutation of the units after another. The jackknife's bias
+    multiplies any unevenness by (n - d) / d, so the number of subsets, between ``most / 2`` and
+    ``most``, is the one that most nearly uses up the last permutation.
     """
     counts = np.arange(most, most // 2, -1)
     spare = counts * d % len(units)
@@ -179,6 +206,7 @@ def _balanced_subsets(units: IntArray, d: int, most: int, rng: np.random.Generat
 
 
 def describe(design: Design, deleted: Any, shifts_shares: bool = False) -> Deletions:
+    """What the jackknife's formulas need to know of these deletions: their strata and sizes."""
     if isinstance(deleted, np.ndarray):
         first, counts = deleted[:, 0], np.full(len(deleted), deleted.shape[1])
     else:
@@ -192,20 +220,10 @@ def at_most(n_blocks: int, design: Design) -> DeletionScheme:
 
 
 def _reweighted(design: Design, deleted: Any, start: int, stop: int) -> Resamples:
+    """Deletions in which the rest of the stratum is weighted up to the stratum's full size."""
     weights = np.ones((stop - start, design.n_units))
     for row, units in zip(weights, deleted[start:stop]):
         stratum = design.strata[design.stratum_codes[units[0]]]
         row[stratum] = len(stratum) / (len(stratum) - len(units))
         row[units] = 0
     return Resamples(design, stop - start, weights=weights)
-
-
-def _unweighted_notes(sample: Sample, design: Design) -> tuple[str, ...]:
-    shortfall = 1 / design.stratum_sizes.mean() - 1 / design.n_units
-    if shortfall < 0.05:
-        return ()
-    return (
-        f"Leaving a {design.unit_name} out of strata this small shifts their shares, so the "
-        f"standard error may be up to {shortfall:.0%} too small. Weights would prevent that, but "
-        f"{sample.why_no_weights()}",
-    )

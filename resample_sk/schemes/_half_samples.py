@@ -37,6 +37,14 @@ class HalfSamples(Scheme):
 
         ``"random"`` allows strata of any size: it draws ``n_h - 1`` units from each, with
         replacement. Strata of unequal size then need an estimator or statistic that takes weights.
+
+    See Also
+    --------
+    Paired : With ``strata``, for strata of five units or more.
+
+    References
+    ----------
+    Efron (1980). The Jackknife, the Bootstrap, and Other Resampling Plans, chapter VIII.
     """
 
     kind: str = "balanced"

@@ -68,7 +68,7 @@ class Categorical:
 
 
 @dataclass
-class Family:
+class ScipyLaw:
     """A ``scipy.stats`` distribution with its parameters set."""
 
     frozen: Any

@@ -13,7 +13,7 @@ from .._data.design import Design, codes_by_appearance
 from .._format import public
 from .._typing import IntArray
 from .._validation import check_choice
-from ._base import Scheme, checked_positions, design_notes, rectangular
+from ._base import Scheme, checked_positions, rectangular
 from ._plan import (
     ROW_INTERVALS,
     Blocks,
@@ -39,6 +39,20 @@ class Paired(Scheme):
         Keep the size of each class of y fixed.
     balanced : bool, default=False
         Use every row equally often over the whole run, which steadies the estimate of bias.
+
+    See Also
+    --------
+    Wild : Keeps X fixed.
+    Block : For a time series.
+
+    Notes
+    -----
+    The standard error is the standard deviation of the replicates, and the bias is their mean less
+    the estimate.
+
+    References
+    ----------
+    Efron (1980). The Jackknife, the Bootstrap, and Other Resampling Plans, eq. 5.6 and 5.10.
     """
 
     stratify: bool = False
@@ -59,7 +73,6 @@ class Paired(Scheme):
             design,
             n_resamples,
             make,
-            notes=design_notes(design) + _small_strata(design),
             intervals=ROW_INTERVALS,
             family=Family.ROWS,
             multinomial=True,
@@ -103,7 +116,6 @@ class Given(Scheme):
             len(drawn),
             Listed(Resamples(design.by_rows(), len(drawn), drawn=drawn)),
             fixed=True,
-            notes=design_notes(design),
             intervals=ROW_INTERVALS if in_place else ("bca", "normal", "percentile", "basic", "bc"),
             family=Family.ROWS if in_place else Family.GIVEN,
             multinomial=True,
@@ -123,10 +135,11 @@ def draw_with_replacement(design: Design, rng: np.random.Generator, size: int) -
 
 @dataclass
 class _Balanced:
-    """Deal out ``n_resamples`` copies of every unit, with no table of them all.
+    """Makes balanced resamples, which together hold ``n_resamples`` copies of every unit.
 
-    Halving the run splits each unit's copies hypergeometrically, so any block can be reached in a
-    few splits. Within a block the copies are shuffled.
+    The run is halved repeatedly, and each unit's copies are split between the halves by a
+    hypergeometric draw. So any block can be made in a few splits, with no table of the whole run.
+    Within a block the copies are shuffled.
     """
 
     design: Design
@@ -172,6 +185,7 @@ class _Balanced:
 
 
 def _by_class(sample: Sample) -> Design:
+    """The design, with each stratum divided by the classes of y."""
     if sample.model is None or sample.model.kind != "classifier":
         raise ValueError(
             "The stratified scheme keeps the classes of y at their sizes, so it needs a "
@@ -180,16 +194,3 @@ def _by_class(sample: Sample) -> Design:
     y = sample.model.target().reshape(sample.design.n_rows, -1)
     classes = np.unique(y, axis=0, return_inverse=True)[1].ravel()
     return sample.design.crossed_with(codes_by_appearance(classes), "classes")
-
-
-def _small_strata(design: Design) -> tuple[str, ...]:
-    """Drawing n_h from n_h shrinks a stratum's variance by (n_h - 1) / n_h (Efron 1980, VIII)."""
-    sizes = design.stratum_sizes[design.stratum_sizes > 1]
-    if not design.stratified or not len(sizes) or sizes.mean() >= 5:
-        return ()
-    shortfall = 1 - np.sqrt(1 - 1 / sizes.mean())
-    return (
-        f"The strata average only {sizes.mean():.1f} {design.unit_name}s, so the ordinary bootstrap"
-        f" understates standard errors by about {shortfall:.0%}. Use scheme='half_sample' for two "
-        "to a stratum, and HalfSamples('random') for more.",
-    )

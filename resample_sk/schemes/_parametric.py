@@ -13,14 +13,14 @@ import numpy as np
 from .._data.design import Design
 from .._format import public
 from .._typing import Array
-from ._base import Scheme, design_notes, refuse_clusters
-from ._errors import dispersion_notes, error_scales, fit_and_residuals, in_use
+from ._base import Scheme, refuse_clusters
+from ._errors import error_scales, fit_and_residuals, in_use
 from ._laws import (
     Categorical,
-    Family,
     Law,
     Normal,
     Poisson,
+    ScipyLaw,
     Shifted,
     covariance_root,
     fit_family,
@@ -52,6 +52,14 @@ class Parametric(Scheme):
 
         A sampler is ``model(sample, rng)``, returning an array shaped like the sample; or, around
         an estimator, ``model(fitted_estimator, X, rng)``, returning a new y.
+
+    See Also
+    --------
+    Residual : Resamples the errors, and so assumes no law for them.
+
+    References
+    ----------
+    Efron (1980). The Jackknife, the Bootstrap, and Other Resampling Plans, section V.2.
     """
 
     model: Any = None
@@ -80,7 +88,7 @@ class Parametric(Scheme):
         largest = 32 if self._is_sampler else 256
         make = Blocks(source.draw, sample.seed, source.cells, largest)
         law = None if self._is_sampler else source.density
-        return BootstrapPlan(design, n_resamples, make, notes=source.notes, law=law)
+        return BootstrapPlan(design, n_resamples, make, facts=source.facts, law=law)
 
 
 class _NewValues:
@@ -88,13 +96,13 @@ class _NewValues:
 
     def __init__(self, scheme: Parametric, cells: Cells) -> None:
         self.scheme, self.data, self.cells = scheme, cells, cells.size
-        self.notes = design_notes(cells.design)
+        self.facts: dict[str, Any] = {}
         self.laws = [] if scheme._is_sampler else [self._fit(part) for part in cells.parts]
 
     def _fit(self, values: Array) -> Law:
         if self.scheme.model is None:
             return Normal(values.mean(axis=0), covariance_root(values))
-        return Family(fit_family(self.scheme.model, values))
+        return ScipyLaw(fit_family(self.scheme.model, values))
 
     def draw(self, rng: np.random.Generator, size: int) -> Resamples:
         parts = self.data.parts
@@ -125,7 +133,7 @@ class _NewResponses:
         self.scheme, self.design, self.model = scheme, design, model
         self.y = model.target()
         self.cells = self.y.size
-        self.notes: tuple[str, ...] = ()
+        self.facts: dict[str, Any] = {}
         if scheme._is_sampler:
             return
         if design.stratified:
@@ -143,13 +151,13 @@ class _NewResponses:
         )
         self.used = in_use(np.arange(len(self.y)), model.sample_weight)
         if model.kind == "classifier":
-            self.notes = _overconfidence_notes(model) + _frequency_notes(model)
+            self.facts = {"noise": "labels"}
         elif self.is_poisson:
             self.scales = 1 / _exposure(self.y, model.sample_weight)
-            counts, expected = (v / self.scales for v in (self.y, model.expected()))
-            self.notes = dispersion_notes(counts[self.used], expected[self.used])
+            self.facts = {"noise": "counts", "scales": self.scales}
         else:
-            _, residuals, self.notes = fit_and_residuals(model, None, "Residual")
+            self.facts = {"noise": "residuals", "adjust": None}
+            residuals = fit_and_residuals(model, None)[1]
             self.scales = error_scales(residuals, model.sample_weight)
         self.law = self._fit(None)
 
@@ -165,7 +173,7 @@ class _NewResponses:
             return Shifted(Normal(np.zeros(()), covariance_root(errors)), expected, self.scales)
         frozen = fit_family(family, errors)
         centre = frozen.mean() if np.isfinite(frozen.mean()) else frozen.median()
-        return Shifted(Family(frozen), expected - centre * self.scales, self.scales)
+        return Shifted(ScipyLaw(frozen), expected - centre * self.scales, self.scales)
 
     def draw(self, rng: np.random.Generator, size: int) -> Resamples:
         if not self.scheme._is_sampler:
@@ -217,6 +225,7 @@ class RandomizedLabels(Scheme):
         )
 
     def _error_plan(self, sample: Sample, n_resamples: int) -> BootstrapPlan:
+        """The plan for an estimate of excess error, which is this scheme's only use."""
         design = sample.design
         refuse_clusters(design, "randomized", "Use scheme='paired'.")
         draw = partial(_draw_labelled, design, self._probabilities(sample))
@@ -246,41 +255,3 @@ def _exposure(y: Array, sample_weight: Array | None) -> Array:
     if sample_weight is not None and not np.array_equal(y, np.round(y)):
         exposure = np.where(sample_weight > 0, sample_weight, 1)
     return exposure.reshape(-1, *[1] * (y.ndim - 1))
-
-
-def _frequency_notes(model: FittedModel) -> tuple[str, ...]:
-    probabilities, y = model.expected(), model.target()
-    if y.ndim > 1:
-        return ()
-    rows = in_use(np.arange(len(y)), model.sample_weight)
-    probabilities, seen = (
-        probabilities[rows],
-        np.bincount(y[rows], minlength=probabilities.shape[1]),
-    )
-    expected, variance = probabilities.sum(axis=0), np.sum(probabilities * (1 - probabilities), 0)
-    worst = np.argmax(excess := np.abs(seen - expected) - 3.5 * np.sqrt(variance) - 1)
-    settings = model.fitted.get_params(deep=True).items()
-    is_reweighted = any(k.endswith("class_weight") and v is not None for k, v in settings)
-    if excess[worst] <= 0 and not (is_reweighted and np.abs(seen - expected).max() > 1):
-        return ()
-    return (
-        f"The model's probabilities give a class {expected[worst]:.0f} rows, but it has "
-        f"{seen[worst]}, as happens with class_weight. Labels simulated from them are unlike the "
-        "data, and so are the standard errors. Use scheme='paired'.",
-    )
-
-
-def _overconfidence_notes(model: FittedModel) -> tuple[str, ...]:
-    """Labels simulated from a model that memorises are hardly noisier than the data."""
-    y, fitted, held_out = model.target(), model.expected(), model.out_of_fold(5)
-    seen = ~np.isnan(held_out).any(axis=1)
-    if not seen.any():
-        return ()
-    own, honest = (np.mean(p.argmax(axis=1)[seen] != y[seen]) for p in (fitted, held_out))
-    if honest <= 2 * own + 0.05:
-        return ()
-    return (
-        f"The model overfits: it misclassifies {own:.0%} of its own rows, but {honest:.0%} out of "
-        "fold. Labels simulated from it vary too little, and standard errors are too small. Use "
-        "scheme='paired'.",
-    )

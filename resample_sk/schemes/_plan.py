@@ -53,7 +53,10 @@ class Stream(IntEnum):
 
 
 def generator(seed: int, stream: int, number: int = 0) -> np.random.Generator:
-    """Never the stream of ``default_rng(seed)``, from which the user's data may have come."""
+    """The generator for one use of the seed, and one block of resamples.
+
+    It never repeats ``default_rng(seed)``, from which the user's data may have been simulated.
+    """
     entropy = np.random.SeedSequence(seed, spawn_key=(1979, stream, number))
     return np.random.Generator(np.random.SFC64(entropy))
 
@@ -86,6 +89,8 @@ class Plan:
         Each resample changes the weight of only a few units.
     fixed
         No seed went into choosing them, so saved work serves a run without a ``random_state``.
+    facts
+        What the scheme chose for these data, such as a block length, for the checks.
     """
 
     design: Design
@@ -94,12 +99,13 @@ class Plan:
     sparse: bool = False
     notes: tuple[str, ...] = ()
     fixed: bool = False
+    facts: dict[str, Any] = field(default_factory=dict)
 
     def resamples(self, start: int, stop: int) -> Resamples:
         return self.make(start, stop)
 
     def unit_counts(self) -> Iterator[tuple[slice, Array]]:
-        """Go through the run, giving each unit's count in some resamples at a time."""
+        """Yield slices of the run, each with how often its resamples hold each unit."""
         design = self.design
         step = max(1, 2**21 // design.n_rows)
         for start in range(0, self.n_resamples, step):
@@ -190,6 +196,7 @@ class Listed:
 
 
 def listed(resamples: Resamples, fixed: bool = True) -> Plan:
+    """A plan of resamples that already exist. ``fixed`` says that no seed went into them."""
     is_sparse = resamples.changed is not None
     return Plan(resamples.design, len(resamples), Listed(resamples), is_sparse, fixed=fixed)
 

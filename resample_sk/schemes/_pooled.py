@@ -29,6 +29,15 @@ class Pooled(Scheme):
     ----------
     center : callable or sequence, default=numpy.mean
         A function that gives the location of a 1-D sample, or one location for each sample.
+
+    See Also
+    --------
+    Paired : Draws each sample from itself.
+
+    References
+    ----------
+    Efron and Gong (1983). A leisurely look at the bootstrap, the jackknife, and cross-validation,
+    section 7.
     """
 
     center: Any = np.mean

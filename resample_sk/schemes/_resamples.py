@@ -122,7 +122,7 @@ class Resamples:
         )
 
     def changed_rows(self) -> tuple[IntArray, IntArray]:
-        """The rows of the changed units, resample after resample, and where each one's begin."""
+        """The rows of the changed units, end to end, and the bounds of each resample's part."""
         if isinstance(self.changed, np.ndarray):
             units, lengths = self.changed.ravel(), np.full(self.size, self.changed.shape[1])
         else:
@@ -133,7 +133,7 @@ class Resamples:
         return self.design.rows_of(units), bounds
 
     def within(self, places: IntArray) -> Resamples:
-        """A resample of each resample: the units that stand at these places in it."""
+        """A resample of each resample: the units found at these positions in it."""
         if self.drawn is None:
             return replace(self, drawn=np.broadcast_to(places, (self.size, len(places))))
         return replace(self, drawn=self.drawn.take(places, axis=1))
@@ -171,7 +171,7 @@ def _count(drawn: IntArray, n: int) -> Array:
 
 
 def _tally_in_bytes(units: IntArray, n: int) -> IntArray:
-    """Eight times as many tallies then fit in cache. One that overflows shows in their sum."""
+    """``bincount`` in single bytes, which fit in cache. An overflow shows in their sum."""
     tally = np.zeros(n, np.uint8)
     np.add.at(tally, units, np.uint8(1))
     return tally if tally.sum() == len(units) else np.bincount(units, minlength=n)

@@ -11,7 +11,7 @@ from .._data.design import Design
 from .._format import public
 from .._typing import Array
 from .._validation import check_choice
-from ._base import Scheme, design_notes, refuse_clusters
+from ._base import Scheme, refuse_clusters
 from ._errors import error_scales, fit_and_residuals, in_use, regressor_of
 from ._plan import Blocks, BootstrapPlan, Family, positions
 from ._resamples import Resamples
@@ -41,6 +41,18 @@ class Residual(Scheme):
         A fit's own residuals are too small. ``"leverage"`` divides them by ``sqrt(1 - h)``, for
         least squares and ridge. ``"out_of_fold"`` takes them from 10-fold cross-validation, for
         any regressor.
+
+    See Also
+    --------
+    Wild : For errors whose spread differs from row to row.
+
+    Notes
+    -----
+    The new response is ``y*_i = fitted_i + e*_i``, with ``e*_i`` drawn from the centred residuals.
+
+    References
+    ----------
+    Efron (1980). The Jackknife, the Bootstrap, and Other Resampling Plans, section V.7.
     """
 
     adjust: str | None = None
@@ -51,7 +63,7 @@ class Residual(Scheme):
     def _plan(self, sample: Sample, n_resamples: int) -> BootstrapPlan:
         design, model = sample.design, regressor_of(sample, "residual")
         refuse_clusters(design, "residual", "Use scheme='wild' or scheme='paired'.")
-        fitted, residuals, notes = fit_and_residuals(model, self.adjust, "Residual")
+        fitted, residuals = fit_and_residuals(model, self.adjust)
         scales = error_scales(residuals, model.sample_weight)
         errors = residuals / scales
         pools = [errors[in_use(rows, model.sample_weight)] for rows in design.strata]
@@ -59,7 +71,11 @@ class Residual(Scheme):
         draw = partial(_draw_residuals, design, fitted, scales, centred)
         make = Blocks(draw, sample.seed, fitted.size)
         return BootstrapPlan(
-            design, n_resamples, make, notes=design_notes(design) + notes, family=Family.RESIDUAL
+            design,
+            n_resamples,
+            make,
+            facts={"noise": "residuals", "adjust": self.adjust},
+            family=Family.RESIDUAL,
         )
 
 
@@ -78,6 +94,15 @@ class Wild(Scheme):
     adjust : {None, "leverage", "out_of_fold"}, default=None
         As for ``Residual``. For least squares, None tends to the HC0 sandwich and ``"leverage"``
         to HC2.
+
+    See Also
+    --------
+    Residual : For errors that are all alike.
+
+    Notes
+    -----
+    The new response is ``y*_i = fitted_i + v_g e_i``, where ``e_i`` is the residual of row i and
+    ``v_g``, the multiplier of its cluster, has mean 0 and variance 1.
     """
 
     distribution: str = "rademacher"
@@ -94,10 +119,14 @@ class Wild(Scheme):
                 "The wild scheme leaves every residual on its own row, so strata mean nothing to "
                 "it. Leave out strata, or use scheme='paired' or scheme='residual'."
             )
-        fitted, residuals, notes = fit_and_residuals(model, self.adjust, "Wild")
+        fitted, residuals = fit_and_residuals(model, self.adjust)
         make = Blocks(partial(self._draw, design, fitted, residuals), sample.seed, fitted.size)
         return BootstrapPlan(
-            design, n_resamples, make, notes=design_notes(design) + notes, family=Family.WILD
+            design,
+            n_resamples,
+            make,
+            facts={"noise": "residuals", "adjust": self.adjust},
+            family=Family.WILD,
         )
 
     def _draw(

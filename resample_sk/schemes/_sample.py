@@ -1,4 +1,4 @@
-"""What a scheme may ask about the data. The engine supplies the answers."""
+"""What a scheme may ask about the data. A study supplies the answers."""
 
 from __future__ import annotations
 

@@ -11,7 +11,7 @@ import numpy as np
 from .._format import public
 from .._typing import Array
 from .._validation import check_choice
-from ._base import Scheme, design_notes, refuse_clusters
+from ._base import Scheme, refuse_clusters
 from ._laws import covariance_root
 from ._plan import Blocks, BootstrapPlan
 from ._resamples import Resamples
@@ -35,6 +35,14 @@ class Smoothed(Scheme):
     rescale : bool, default=True
         Shrink towards the mean, so that the data's covariance is kept. Without it, the standard
         error of a mean is too large by ``sqrt(1 + bandwidth**2)``.
+
+    See Also
+    --------
+    Paired : The same with no noise.
+
+    References
+    ----------
+    Efron (1980). The Jackknife, the Bootstrap, and Other Resampling Plans, eq. 5.8.
     """
 
     bandwidth: float = 0.5
@@ -53,9 +61,7 @@ class Smoothed(Scheme):
         cells = Cells.of(sample, "smoothed")
         roots = [covariance_root(part) for part in cells.parts]
         make = Blocks(partial(self._draw, cells, roots), sample.seed, cells.size)
-        return BootstrapPlan(
-            design, n_resamples, make, notes=design_notes(design) + _binary_notes(cells)
-        )
+        return BootstrapPlan(design, n_resamples, make, facts={"smoothed": cells.parts})
 
     def _draw(
         self, cells: Cells, roots: list[Array], rng: np.random.Generator, size: int
@@ -72,13 +78,3 @@ class Smoothed(Scheme):
             noise = rng.uniform(-np.sqrt(3), np.sqrt(3), shape)
         drawn += self.bandwidth * (noise @ root).reshape(drawn.shape)
         return mean + drawn / (np.hypot(1, self.bandwidth) if self.rescale else 1)
-
-
-def _binary_notes(cells: Cells) -> tuple[str, ...]:
-    tables = [part.reshape(len(part), -1) for part in cells.parts if len(part) >= 10]
-    if not any(len(np.unique(column)) == 2 for table in tables for column in table.T):
-        return ()
-    return (
-        "A column takes only two values, and smoothing adds noise to it as if it were continuous. "
-        "Use scheme='paired'.",
-    )

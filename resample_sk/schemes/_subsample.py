@@ -16,13 +16,14 @@ from .._format import public
 from .._inference.spread import Spread
 from .._typing import BoolArray, IntArray
 from .._validation import check_choice, check_count
-from ._base import Scheme, design_notes
+from ._base import Scheme
 from ._plan import Blocks, BootstrapPlan, Family, Listed, Stream, generator
 from ._resamples import Resamples
 from ._sample import Sample
 
 # With more units than this, two random subsets in a run are as good as never the same.
 _MAX_LISTED_UNITS = 40
+_UNITS_PER_PARAMETER = 50
 
 
 @public("resample_sk.schemes")
@@ -36,13 +37,25 @@ class Subsample(Scheme):
     Parameters
     ----------
     size : int, float or None, default=None
-        m itself, or m / n. None takes ``n ** (2 / 3)``. Strata and samples share it in proportion.
+        m itself, or m / n. Strata and samples share it in proportion. None takes ``n ** (2 / 3)``.
+        For a model, None takes more if that is needed for 50 rows to each coefficient, up to four
+        fifths of the rows.
     replace : bool, default=False
         Draw with replacement.
+
+    See Also
+    --------
+    DeleteD : The jackknife that leaves out many rows at a time.
+
+    Notes
+    -----
+    The replicates' standard deviation is multiplied by ``sqrt(m / (n - m))``, or, with
+    replacement, by ``sqrt(m / n)``.
     """
 
     size: float | None = None
     replace: bool = False
+    _follows_model = True  # False in a result of format 1, whose default ignored the model
 
     def _check(self) -> None:
         check_choice("replace", self.replace, [False, True])
@@ -53,7 +66,7 @@ class Subsample(Scheme):
 
     def _plan(self, sample: Sample, n_resamples: int) -> BootstrapPlan:
         design, n = sample.design, sample.design.stratum_sizes
-        size = design.n_units ** (2 / 3) if self.size is None else self.size
+        size = self._default_size(sample) if self.size is None else self.size
         share = size if size < 1 else size / design.n_units
         m = np.maximum(1, np.round(share * n)).astype(int)
         if np.any(m > n) or (not self.replace and np.any(m == n)):
@@ -61,26 +74,25 @@ class Subsample(Scheme):
                 f"A subsample of {m.sum()} {design.unit_name}s must be smaller than the "
                 f"{design.n_units} there are, in every stratum. Lower size."
             )
-        scales = m / n if self.replace else m / (n - m)
         scale = m.sum() / (n.sum() if self.replace else (n - m).sum())
-        notes = design_notes(design)
-        if scales.max() > 1.25 * scales.min():
-            notes += (
-                f"The strata are too small to give {share:.0%} each (they give {min(m / n):.0%} to "
-                f"{max(m / n):.0%}), so the standard error is scaled only roughly. Choose a size "
-                "that divides them evenly, or use scheme='paired'.",
-            )
         make = Blocks(partial(draw_some, design, m, self.replace), sample.seed, design.n_units)
         return BootstrapPlan(
             design,
             n_resamples,
             _at_full_weight(sample, make),
-            notes=notes,
+            facts={"sizes": m, "share": share, "replace": self.replace},
             spread=Spread(scale=float(np.sqrt(scale))),
             intervals=("basic", "normal", "percentile"),
             family=Family.SUBSAMPLES,
             smaller=True,
         )
+
+    def _default_size(self, sample: Sample) -> float:
+        """With few rows for each parameter, a fit's variance falls faster than 1 / m."""
+        n = sample.design.n_units
+        wanted = _UNITS_PER_PARAMETER * getattr(sample, "n_parameters", 0) * self._follows_model
+        largest_share = min(0.8, 1 - 1 / sample.design.stratum_sizes.min())
+        return max(n ** (2 / 3), min(wanted, largest_share * n))
 
 
 _Make = Callable[[int, int], Resamples]
@@ -155,7 +167,6 @@ class TypicalValues(Scheme):
             design,
             n_resamples,
             _at_full_weight(sample, make),
-            notes=design_notes(design),
             intervals=("percentile", "normal"),
             family=Family.TYPICAL_VALUES,
             smaller=True,

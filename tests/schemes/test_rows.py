@@ -8,9 +8,12 @@ from sklearn.dummy import DummyClassifier, DummyRegressor
 from sklearn.neighbors import KNeighborsRegressor
 
 from resample_sk import BootstrapSE, bootstrap
+from resample_sk._data.design import Design
 from resample_sk.exceptions import ResamplingWarning
 from resample_sk.schemes import DeleteOne, Given, Paired, Scheme, Subsample, TypicalValues
-from resample_sk.schemes._plan import generator, positions
+from resample_sk.schemes._fingerprint import fingerprint, has_fingerprint
+from resample_sk.schemes._plan import generator, listed, positions
+from resample_sk.schemes._resamples import Resamples
 from tests.oracles import assert_se, assert_share
 
 X = np.random.default_rng(0).exponential(size=60)
@@ -186,3 +189,15 @@ def test_invalid_requests(options, message):
 def test_methods_of_the_ordinary_bootstrap_are_refused_elsewhere(scheme, method):
     with pytest.raises(ValueError, match="not valid for"):
         bootstrap(X, np.mean, scheme=scheme, n_resamples=20).confidence_interval(method=method)
+
+
+def test_a_changed_random_stream_always_changes_the_fingerprint():
+    """Lists of labels are the hard case, since their sums are small whole numbers."""
+
+    def labels(seed):
+        y = np.random.default_rng(seed).integers(2, size=(20, 60))
+        return listed(Resamples(Design((60,)), 20, y=y))
+
+    saved = fingerprint(labels(0))
+    assert has_fingerprint(labels(0), saved)
+    assert not any(has_fingerprint(labels(seed), saved) for seed in range(1, 300))
