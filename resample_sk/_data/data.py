@@ -9,18 +9,37 @@ from typing import Any
 import numpy as np
 
 from .._typing import Array, IntArray
-from . import rows
+from . import fit_params, rows
+from .fit_params import OFFSET, ROW, WHOLE
 from .layout import Layout, check_length, layout_of
 
 
 @dataclass(frozen=True, eq=False)
 class Data:
+    """The arguments of ``fit``, in the user's own containers.
+
+    Attributes
+    ----------
+    params
+        The other fit parameters.
+    roles
+        How each of them is resampled; see ``fit_params``. One that is not listed follows the rows
+        if it has an entry for each.
+    assumed
+        The names of the parameters whose role could not be established.
+    renumber
+        Whether a resample of a pandas object reaches the estimator with a new index, 0 to n - 1.
+    """
+
     X: Any
     y: Any = None
     groups: Any = None
     strata: Any = None
     sample_weight: Array | None = None
     params: dict[str, Any] = field(default_factory=dict)
+    roles: dict[str, str] = field(default_factory=dict)
+    assumed: tuple[str, ...] = ()
+    renumber: bool = False
 
     @classmethod
     def of(
@@ -33,16 +52,19 @@ class Data:
         def copy(values: Any, name: str) -> Any:
             if values is None:
                 return None
+            if isinstance(values, dict) and name in params:
+                return {key: copy(value, name) for key, value in values.items()}
             values = rows.snapshot(values, name)
             check_length(name, values, n)
             return values
 
-        params = {
-            name: copy(value, name) if _follows_rows(name, value, n) else value
-            for name, value in params.items()
-        }
+        params, roles = fit_params.unwrapped(params)
+        for name, value in params.items():
+            if roles.get(name, fit_params.role_by_length(name, value, n)) == ROW:
+                params[name] = copy(value, name)
         weights = None if sample_weight is None else checked_weights(sample_weight, n)
-        data = cls(X, copy(y, "y"), copy(groups, "groups"), copy(strata, "strata"), weights, params)
+        y, groups, strata = copy(y, "y"), copy(groups, "groups"), copy(strata, "strata")
+        data = cls(X, y, groups, strata, weights, params, roles)
         data.layout  # noqa: B018 (refuses bad groups and strata)
         return data
 
@@ -54,27 +76,38 @@ class Data:
     def layout(self) -> Layout:
         return layout_of([self.X], [self.groups], [self.strata])
 
+    def role(self, name: str) -> str:
+        """How the fit parameter of this name is resampled."""
+        stated = self.roles.get(name)
+        return stated or fit_params.role_by_length(name, self.params[name], self.n_rows)
+
     @property
     def has_values_by_row(self) -> bool:
         """Whether weights or other fit parameters belong to particular rows."""
         is_weighted = self.sample_weight is not None and np.ptp(self.sample_weight) > 0
-        return is_weighted or any(_follows_rows(*pair, self.n_rows) for pair in self.params.items())
+        return is_weighted or any(self.role(name) != WHOLE for name in self.params)
 
     def params_for(self, chosen: IntArray) -> dict[str, Any]:
+        """The fit parameters for a fit to these rows."""
         return {
-            name: rows.take(value, chosen) if _follows_rows(name, value, self.n_rows) else value
+            name: fit_params.resampled(name, value, self.role(name), chosen)
             for name, value in self.params.items()
+        }
+
+    def offsets(self, chosen: IntArray | None = None) -> dict[str, Any]:
+        """The fit parameters that predictions need too, for these rows or for all."""
+        return {
+            name: value if chosen is None else fit_params.resampled(name, value, OFFSET, chosen)
+            for name, value in self.params.items()
+            if self.roles.get(name) == OFFSET
         }
 
     def state(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in self.__dataclass_fields__}
 
 
-def _follows_rows(name: str, value: Any, n: int) -> bool:
-    return rows.has_rows(value) and (rows.count(value) == n or name.endswith("sample_weight"))
-
-
 def checked_weights(sample_weight: Any, n: int) -> Array:
+    """A copy of the weights as n floats. A single number stands for every row."""
     wanted = "sample_weight must hold one finite number, 0 or more, for each row."
     try:
         weights = np.array(rows.as_floats(sample_weight))

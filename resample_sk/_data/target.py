@@ -3,10 +3,17 @@
 from __future__ import annotations
 
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
 
 from .._typing import Array, IntArray
+
+
+def is_survival(y: Any) -> bool:
+    """Whether y is a structured array of (event, time) pairs, as scikit-survival takes."""
+    names = getattr(getattr(y, "dtype", None), "names", None) or ()
+    return len(names) == 2 and y.dtype[0].kind == "b" and y.dtype[1].kind in "iuf"
 
 
 def class_positions(values: Array, labels: Array) -> IntArray:

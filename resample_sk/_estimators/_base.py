@@ -17,10 +17,12 @@ from sklearn.utils.metaestimators import available_if
 from sklearn.utils.validation import check_is_fitted
 
 from .._data.data import Data
+from .._data.fit_params import unwrapped
 from .._fit.fitter import Fitter
-from .._fit.known.composites import cross_fits, is_estimator, unwrap
+from .._fit.known.composites import cross_fits, has_method, is_estimator, unwrap
 from .._fit.refit import weighting
 from .._fit.refit.prefit import check_estimator
+from .._fit.refit.roles import with_roles
 from .._format import portable, stamped, unstamped
 from .._messages import Note, announce
 from .._run.capture import Caught, captured
@@ -33,7 +35,7 @@ _OF_THE_FINAL_MODEL = ("coef_", "intercept_", "feature_importances_")
 
 
 def _follows(method: str) -> Callable[[Wrapper], bool]:
-    return lambda self: hasattr(vars(self).get("estimator_", self.estimator), method)
+    return lambda self: has_method(vars(self).get("estimator_", self.estimator), method)
 
 
 def _merged(caught: Caught, notes: list[str]) -> list[str]:
@@ -133,7 +135,10 @@ class Wrapper(MetaEstimatorMixin, BaseEstimator):
             drawn as one row. In a Pipeline they go to the last step, or, with metadata routing
             on, to the steps that ask for them.
         **params
-            Passed to the estimator's ``fit``. Those with an entry for each row follow their rows.
+            Passed to the estimator's ``fit``. One that belongs to the rows follows them into each
+            resample, and to predictions too if the model takes it there (an offset). One that
+            describes other rows, such as a validation set, is passed whole. To say which it is,
+            wrap it in ``PerRow``, ``Whole`` or ``GroupSizes``.
 
         Returns
         -------
@@ -145,6 +150,7 @@ class Wrapper(MetaEstimatorMixin, BaseEstimator):
         options, seed = self._options().seeded(self.random_state)
         self._check_parameters()
         data = Data.of(X, y, groups, strata, sample_weight, params)
+        data = with_roles(self.estimator, data, seed)
         try:
             with captured(may_pause=True) as caught:
                 notes = self._resample(data, seed, options)
@@ -182,6 +188,8 @@ class Wrapper(MetaEstimatorMixin, BaseEstimator):
     score_samples = _delegated("score_samples")
     transform = _delegated("transform")
     inverse_transform = _delegated("inverse_transform")
+    predict_survival_function = _delegated("predict_survival_function")
+    predict_cumulative_hazard_function = _delegated("predict_cumulative_hazard_function")
 
     @available_if(_follows("score"))
     def score(self, X: Any, y: Any = None, **params: Any) -> float:
@@ -197,6 +205,7 @@ class Wrapper(MetaEstimatorMixin, BaseEstimator):
             return self.transform(X)
         weights = params.pop("sample_weight", None)
         own = {name: value for name, value in params.items() if name not in ("groups", "strata")}
+        own = unwrapped(own)[0]
         copy = deepcopy(self.estimator_)
         return copy.fit_transform(X, y, **weighting.addressed(copy, weights, own))
 
@@ -260,4 +269,4 @@ class Wrapper(MetaEstimatorMixin, BaseEstimator):
         return stamped({name: portable(value) for name, value in vars(self).items()})
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__.update(unstamped(state))
+        self.__dict__.update(unstamped(state, type(self)))

@@ -8,6 +8,7 @@ from typing import Any
 from .._typing import Array, BoolArray, Estimator, IntArray
 from ..schemes._resamples import Resamples
 from .full_fit import FullFit
+from .known.offsets import with_offsets
 from .one_fit import Refit
 
 
@@ -50,6 +51,9 @@ class Fits(ABC):
 
         Probabilities are in the full fit's classes. Given ``labels``, which begin with those
         classes, a classifier's predictions come as positions in them.
+
+        If X is ``full.data.X`` itself, the predictions include the rows' offsets: the per-row fit
+        parameters that the model also takes when it predicts.
         """
 
     @abstractmethod
@@ -68,3 +72,13 @@ class Fits(ABC):
     def estimator(self, b: int) -> Estimator:
         """Fit b as a real estimator."""
         return self.refit(b).model
+
+    def estimator_at(self, b: int, rows: IntArray) -> Estimator:
+        """Fit b as a scorer needs it: its predictions for these rows include their offsets."""
+        return with_offsets(self.estimator(b), self.full.data.offsets(rows))
+
+    def with_params(self, params: dict[str, Any]) -> Fits:
+        """The same fits, whose ``respond`` passes these offsets of new rows to the model."""
+        if params:
+            raise TypeError(f"The model takes no {', '.join(params)} when it predicts.")
+        return self

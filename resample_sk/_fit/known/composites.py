@@ -3,14 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from copy import deepcopy
 from functools import lru_cache
 from typing import Any
 
-from sklearn.base import MetaEstimatorMixin
+from sklearn.base import MetaEstimatorMixin, is_classifier
 from sklearn.compose import ColumnTransformer, TransformedTargetRegressor
-from sklearn.ensemble import VotingClassifier, VotingRegressor
+from sklearn.ensemble import (
+    StackingClassifier,
+    StackingRegressor,
+    VotingClassifier,
+    VotingRegressor,
+)
 from sklearn.feature_selection import RFE, RFECV, SelectFromModel
 from sklearn.frozen import FrozenEstimator
+from sklearn.linear_model import LogisticRegression, RidgeCV
 from sklearn.model_selection import FixedThresholdClassifier, TunedThresholdClassifierCV
 from sklearn.multiclass import OneVsRestClassifier
 from sklearn.multioutput import MultiOutputClassifier, MultiOutputRegressor
@@ -27,6 +34,8 @@ _PASS_ROWS_ON = (
     RFE,
     SelectFromModel,
 )
+# A longer list or dict is data, such as a vocabulary, and not worth searching for estimators.
+_MAX_PARTS = 1000
 
 
 def is_estimator(value: Any) -> bool:
@@ -45,6 +54,25 @@ def everything_in(value: Any) -> Iterator[Any]:
             yield from everything_in(item)
     elif hasattr(value, "get_n_splits"):
         yield value
+
+
+def fitted_parts(fitted: Any) -> Iterator[Any]:
+    """Every estimator among the attributes of a fitted one, at any depth, but none frozen.
+
+    Unlike ``everything_in``, this finds the parts that were made in ``fit``.
+    """
+    seen, pending = set(), [fitted]
+    while pending:
+        value = pending.pop()
+        if id(value) in seen or isinstance(value, FrozenEstimator):
+            continue
+        seen.add(id(value))
+        if isinstance(value, dict | list | tuple):
+            if len(value) <= _MAX_PARTS:
+                pending += value.values() if isinstance(value, dict) else value
+        elif hasattr(type(value), "get_params"):
+            yield value
+            pending += getattr(value, "__dict__", {}).values()
 
 
 def members(estimator: Estimator, prefix: str = "") -> Iterator[tuple[str, Estimator]]:
@@ -102,6 +130,34 @@ def innermost(estimator: Estimator) -> tuple[str, Estimator]:
     return prefix + more, last
 
 
+def has_method(estimator: Estimator, method: str) -> bool:
+    """Whether the estimator will have this method once it is fitted.
+
+    A stack hides its methods until it has made its default final estimator.
+    """
+    if hasattr(estimator, method):
+        return True
+    if not any(map(_lacks_final_estimator, everything_in(estimator))):
+        return False
+    return hasattr(with_defaults(deepcopy(estimator)), method)
+
+
+def with_defaults(estimator: Estimator) -> Estimator:
+    """Fill in, in place, the parts that the estimator would otherwise make only in ``fit``."""
+    for stack in filter(_lacks_final_estimator, list(everything_in(estimator))):
+        stack.final_estimator = LogisticRegression() if is_classifier(stack) else RidgeCV()
+    return estimator
+
+
+def _lacks_final_estimator(part: Any) -> bool:
+    return isinstance(part, StackingClassifier | StackingRegressor) and part.final_estimator is None
+
+
+def is_sampler(step: Any) -> bool:
+    """Whether a step adds or removes rows in ``fit``, and is skipped in ``predict``."""
+    return hasattr(step, "fit_resample")
+
+
 def is_search(estimator: Estimator) -> bool:
     settings = getattr(estimator, "__dict__", {})
     return "estimator" in settings and bool(settings.keys() & {"param_grid", "param_distributions"})
@@ -116,12 +172,15 @@ def active_steps(pipeline: Pipeline) -> list[tuple[str, Estimator]]:
 
 
 def unwrap(fitted: Estimator) -> tuple[list[Estimator], Estimator]:
-    """Look through Pipelines and searches: the transformers, in order, and the final model."""
+    """Look through Pipelines and searches: the transformers, in order, and the final model.
+
+    These are the steps that ``predict`` goes through, so samplers are left out.
+    """
     steps: list[Estimator] = []
     while _may_wrap(fitted.__class__) or "best_estimator_" in getattr(fitted, "__dict__", ()):
         if isinstance(fitted, Pipeline):
             *front, fitted = [step for _, step in active_steps(fitted)]
-            steps += front
+            steps += [step for step in front if not is_sampler(step)]
         elif isinstance(fitted, RFE) and hasattr(fitted, "estimator_"):
             steps.append(fitted)
             fitted = fitted.estimator_
@@ -164,6 +223,12 @@ def tuned(fitted: Estimator) -> dict[str, Any]:
 def cross_fits(estimator: Estimator) -> bool:
     """Whether ``fit_transform`` gives other values than ``fit`` and then ``transform``."""
     return any(isinstance(part, TargetEncoder) for part in everything_in(estimator))
+
+
+def fit_library(estimator: Any) -> str:
+    """The package that wrote the estimator's ``fit``, which a user's subclass may inherit."""
+    owner = next((kind for kind in type(estimator).__mro__ if "fit" in vars(kind)), type(estimator))
+    return owner.__module__.partition(".")[0]
 
 
 def name_of(estimator: Estimator) -> str:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 from typing import Any
@@ -20,17 +20,21 @@ from ..fits import Fits
 from ..full_fit import FullFit
 from ..known import components
 from ..known.composites import unwrap
+from ..known.offsets import is_offset, with_offsets
 from ..one_fit import Refit
 
 
 @dataclass(frozen=True, eq=False)
 class RefittedFits(Fits):
+    """``params`` holds the offsets of the new rows that ``respond`` will be asked about."""
+
     full: FullFit
     resamples: Resamples
     refits: list[Refit]
+    params: dict[str, Any] | None = None
 
     def __getitem__(self, part: slice) -> RefittedFits:
-        return RefittedFits(self.full, self.resamples[part], self.refits[part])
+        return replace(self, resamples=self.resamples[part], refits=self.refits[part])
 
     def refit(self, b: int) -> Refit:
         return self.refits[b]
@@ -42,24 +46,36 @@ class RefittedFits(Fits):
     def columns_in_use(self) -> BoolArray:
         return np.array([*map(self.full.columns_in_use, self.refits, self._placements)])
 
+    def with_params(self, params: dict[str, Any]) -> RefittedFits:
+        if unknown := [name for name in params if not is_offset(self.full.fitted, name)]:
+            raise TypeError(f"The model takes no {', '.join(unknown)} when it predicts.")
+        return replace(self, params=params) if params else self
+
     def respond(self, method: str, X: Any, labels: Array | None = None) -> Array:
-        return np.array([self._respond(refit, method, X, labels) for refit in self.refits])
+        data = self.full.data
+        offsets = self.params or (data.offsets() if X is data.X else {})
+        return np.array([self._respond(r, method, X, offsets, labels) for r in self.refits])
 
     def respond_at(
         self, method: str, rows: IntArray, bounds: IntArray, labels: Array | None = None
     ) -> Array:
-        own = (containers.take(self.full.data.X, rows[a:b]) for a, b in pairwise(bounds))
-        return np.concatenate(
-            [self._respond(refit, method, X, labels) for refit, X in zip(self.refits, own)]
-        )
+        data, parts = self.full.data, []
+        for refit, (start, stop) in zip(self.refits, pairwise(bounds)):
+            X, offsets = containers.take(data.X, rows[start:stop]), data.offsets(rows[start:stop])
+            parts.append(self._respond(refit, method, X, offsets, labels))
+        return np.concatenate(parts)
 
     @cached_property
     def _placements(self) -> list[Placement]:
         return [self.full.schema.place(refit.model) for refit in self.refits]
 
-    def _respond(self, refit: Refit, method: str, X: Any, labels: Array | None) -> Array:
+    def _respond(
+        self, refit: Refit, method: str, X: Any, offsets: dict[str, Any], labels: Array | None
+    ) -> Array:
         model, fitted = refit.model, self.full.fitted
-        response = getattr(model, method)(refit.cut(X))
+        if model is fitted:  # a prefit model may have copy=False, and overwrite its input
+            X = containers.snapshot(X, "X")
+        response = getattr(with_offsets(model, offsets), method)(refit.cut(X))
         if method == "predict" and labels is not None:
             return class_positions(dense(response), labels)
         if method == "predict_proba":
@@ -69,7 +85,7 @@ class RefittedFits(Fits):
         return dense(response)
 
     def _in_full_classes(self, probabilities: Any, model: Any) -> Array:
-        """A class that the resample lacks has probability 0."""
+        """Probabilities in the full fit's columns. A class that the resample lacks gets 0."""
         classes: Any = getattr(self.full.fitted, "classes_", None)
         if isinstance(probabilities, list):  # one matrix for each output
             return np.hstack([*map(_in_columns, probabilities, model.classes_, classes)])
