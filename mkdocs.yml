@@ -10,7 +10,9 @@ nav:
   - diagnostics.md
   - pitfalls.md
   - performance.md
-  - long-runs.md
+  - resuming.md
+  - parallel.md
+  - saving.md
   - validation.md
   - papers.md
   - coming-from.md

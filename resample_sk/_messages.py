@@ -11,7 +11,7 @@ from .exceptions import ResamplingWarning
 
 
 def listing(names: Iterable[Any], most: int = 5) -> str:
-    """'a', 'b' and 3 more."""
+    """The first few names, quoted, as in: 'a', 'b' and 3 more."""
     quoted = [repr(str(name)) for name in names]
     rest = f" and {len(quoted) - most:,} more" if len(quoted) > most else ""
     return ", ".join(quoted[:most]) + rest
@@ -29,7 +29,7 @@ class Note(str):
 
 
 def announce(notes: Iterable[str]) -> list[str]:
-    """Raise each note once, as a warning from the user's own line. Returns them as plain text."""
+    """Warn of each distinct note, at the line of the user's call. Returns them as plain text."""
     level, frame = 1, sys._getframe()
     while frame.f_back and frame.f_globals.get("__name__", "").startswith(_OWN_FRAMES):
         level, frame = level + 1, frame.f_back

@@ -23,7 +23,7 @@ _MAX_SENDINGS = 4
 def on_cluster(
     backend: Any, job: Job, chunks: list[slice], window: int
 ) -> Iterator[tuple[slice, Batch]]:
-    """If the last worker that holds the data is lost, it is sent again."""
+    """Yield each chunk with its outputs. If the last worker with the data dies, send it again."""
     left = {chunk.start: chunk for chunk in chunks}
     with backend.retrieval_context():
         for _ in range(_MAX_SENDINGS):
@@ -41,7 +41,11 @@ def on_cluster(
 def _attempt(
     backend: Any, job: Job, waiting: deque[slice], window: int
 ) -> Iterator[tuple[slice, Batch]]:
-    """Stay within ``window`` chunks of the earliest unfinished one, which the caller waits for."""
+    """Send the data once, and run chunks until all are done or the cluster loses the data.
+
+    The caller needs the chunks in order and must hold any that come early. So no chunk is started
+    more than ``window`` chunks beyond the earliest unfinished one.
+    """
     client, reach = backend.client, window * max(chunk.stop - chunk.start for chunk in waiting)
     # Each worker fetches it for its first task. Dask would drop a broadcast's idle copies.
     [shared] = client.scatter([job], hash=False)
@@ -69,7 +73,7 @@ def _attempt(
 
 
 def _first_places(backend: Any) -> Iterator[dict[str, Any]]:
-    """Deal the first chunks round. Left to itself, dask runs a few tasks where their data is."""
+    """Spread the first chunks over all the workers. Dask would run them where the data is."""
     if backend.submit_kwargs.keys() & {"workers", "resources"}:
         return
     threads = backend.client.nthreads()
@@ -79,6 +83,6 @@ def _first_places(backend: Any) -> Iterator[dict[str, Any]]:
 
 
 def resample(job: Job, start: int, stop: int) -> Batch:
-    """A worker cannot start processes, so an estimator's own ``n_jobs`` means threads."""
+    """Evaluate a chunk on a dask worker, where an estimator's own ``n_jobs`` must mean threads."""
     with parallel_config(backend="threading"):
         return job(slice(start, stop))

@@ -12,7 +12,7 @@ _NUMBERS = re.compile(r"[\d.]+(e[+-]?\d+)?")
 
 
 def is_mishap(error: BaseException) -> bool:
-    """Whether the machine or a worker failed, so that another try might succeed."""
+    """Whether the machine or a worker failed, rather than the model, so a retry might succeed."""
     is_from_dask = type(error).__module__.partition(".")[0] == "distributed"
     errors = (error, error.__cause__)
     return is_from_dask or any(isinstance(one, MemoryError | BrokenExecutor) for one in errors)
@@ -20,7 +20,15 @@ def is_mishap(error: BaseException) -> bool:
 
 @dataclass
 class FailureLog:
-    """The failures and warnings of some resamples."""
+    """The failures and warnings of some resamples.
+
+    Attributes
+    ----------
+    warned
+        For each kind of warning, its first text and how many resamples raised it.
+    had_mishap
+        Whether memory ran out or a worker died. Such a chunk is not saved.
+    """
 
     n_failed: int = 0
     first_error: str = ""
@@ -29,7 +37,7 @@ class FailureLog:
 
     @property
     def mishap(self) -> BrokenExecutor | None:
-        """The cause to give an error that these failures lead to."""
+        """The ``__cause__`` for an error that these failures lead to, if the machine failed."""
         return BrokenExecutor("Memory ran out, or a worker died.") if self.had_mishap else None
 
     def fail(self, error: BaseException) -> None:

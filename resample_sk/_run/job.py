@@ -15,13 +15,24 @@ from .checkpoints.libraries import environment
 from .task import Batch, Task
 
 _CHUNK_CELLS = 2**22
-_MOMENT = 5e5  # microseconds
+_SHORTEST_CHUNK = 5e5  # microseconds
 _ONLY_FOR_SHOW = ("display", "print_changed_only")
 
 
 @dataclass(frozen=True, eq=False)
 class Job:
-    """It carries the settings of scikit-learn and numpy, which each thread has for itself."""
+    """A task and its plan. Calling it evaluates one chunk, which is a slice of the resamples.
+
+    It carries scikit-learn's configuration and numpy's error settings to the workers, because each
+    thread and process has its own.
+
+    Attributes
+    ----------
+    strict
+        Whether a failure is raised, rather than counted.
+    is_saved
+        Whether finished chunks are saved as checkpoints.
+    """
 
     task: Task
     plan: Plan
@@ -38,7 +49,10 @@ class Job:
         return Batch(batch.arrays, batch.failures, source)
 
     def key(self) -> Any:
-        """All that decides the answer for given resamples. The first one tells runs apart."""
+        """All that decides the answer for given resamples. It names the checkpoints' folder.
+
+        The first resample is included, so that runs with other seeds or schemes get other folders.
+        """
         config = {name: value for name, value in self.config.items() if name not in _ONLY_FOR_SHOW}
         with captured():
             first = self.plan.resamples(0, 1)
@@ -49,7 +63,11 @@ class Job:
         return self.task.block_size(self.plan.sparse)
 
     def chunk_size(self, n_workers: int) -> int:
-        """The most resamples in a chunk. A block's never depends on the number of workers."""
+        """The most resamples in a chunk.
+
+        For a task that computes whole blocks it does not depend on the number of workers, since
+        the size of a block can change the last digits.
+        """
         total, size, width = self.plan.n_resamples, self.block_size, max(self.task.width, 1)
         if size is None:
             size = min(total // max(50, 8 * n_workers), _CHUNK_CELLS // self.plan.design.n_rows)
@@ -58,10 +76,10 @@ class Job:
         # A solver needs several resamples at a time to be quick, even of a million rows.
         return max(1, min(size, _CHUNK_CELLS * (1 if self._solver_cost is None else 2) // width))
 
-    def chunks_besides(self, saved: list[slice], n_workers: int) -> list[slice]:
-        """Those that make up the run with the saved ones, which are in order."""
+    def remaining_chunks(self, saved: list[slice], n_workers: int) -> list[slice]:
+        """The chunks still to be evaluated, given the saved ones, which must be in order."""
         starts, stops = [chunk.start for chunk in saved], [chunk.stop for chunk in saved]
-        if chunks := self.set_chunks():
+        if chunks := self.fixed_chunks():
             done = set(starts)
             return [chunk for chunk in chunks if chunk.start not in done]
         size, gaps = self.chunk_size(n_workers), zip([0, *stops], [*starts, self.plan.n_resamples])
@@ -69,15 +87,16 @@ class Job:
             slice(b, min(b + size, end)) for first, end in gaps for b in range(first, end, size)
         ]
 
-    def set_chunks(self) -> list[slice] | None:
-        """Where a solver's run must be cut, since its rounding depends on that. None for others.
+    def fixed_chunks(self) -> list[slice] | None:
+        """The chunks of a batched solver's run; None for other tasks, which can be cut anywhere.
 
-        The cuts are the same with or without ``memory``, and for any length of run. So that a stop
-        costs little, each chunk is at most a tenth of the run so far, or else takes only a moment.
+        A solver's rounding depends on where the run is cut, so the cuts are the same with or
+        without ``memory``, and for any length of run. So that an interruption loses little work,
+        each chunk is at most a tenth of the run so far, unless that would be very short.
         """
         if (cost := self._solver_cost) is None:
             return None
-        least, most = max(1, int(_MOMENT / cost)), self.chunk_size(1)
+        least, most = max(1, int(_SHORTEST_CHUNK / cost)), self.chunk_size(1)
         chunks, start, total = [], 0, self.plan.n_resamples
         while start < total:
             stop = min(start + min(max(least, start // 9), most), total)

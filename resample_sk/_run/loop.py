@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable
 from contextlib import closing
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -18,6 +17,7 @@ from .checkpoints.store import Store
 from .failures import FailureLog
 from .job import Job
 from .options import Options
+from .progress import progress
 from .task import Arrays, Batch, Task
 from .workers import Finished, count_workers, evaluate
 
@@ -50,10 +50,10 @@ def run(
                 ) from failures.mishap
             consume(chunk, batch.arrays)
             bar.update(chunk.stop - chunk.start)
-    if store and store.problem:
+    if store and store.error:
         options.say_once(
             f"Some finished work could not be saved in memory={options.memory!r}, so a rerun will "
-            f"repeat it. The results are not affected. The error was {store.problem}"
+            f"repeat it. The results are not affected. The error was {store.error}"
         )
     return failures
 
@@ -76,13 +76,18 @@ def collect(
 
 
 def _other_cure(plan: Plan) -> str:
+    """More advice for a run in which most resamples failed, if y was simulated."""
     if plan.resamples(0, 1).y is None:
         return ""
     return " If the simulated y are values that the model cannot take, use scheme='paired'."
 
 
 def _open_store(job: Job, options: Options) -> Store | None:
-    """If nothing can be saved, say so now, while the user can still stop the run."""
+    """The run's checkpoints, if it has any.
+
+    If nothing can be saved, this warns at once, while the user can still stop the run. That is
+    why the warning is not left to the checks of the finished run.
+    """
     if options.memory is None:
         return None
     try:
@@ -103,9 +108,9 @@ def _open_store(job: Job, options: Options) -> Store | None:
 
 
 def _batches(job: Job, store: Store | None, n_workers: int) -> Finished:
-    """Every chunk in order. One that finishes early is saved at once, and then waits its turn."""
+    """Yield every chunk's outputs in order. One that finishes early is saved, and held back."""
     saved = _reusable(job, store) if store else []
-    new = job.chunks_besides(saved, n_workers)
+    new = job.remaining_chunks(saved, n_workers)
     early: dict[int, Batch] = {}
     is_new = {chunk.start for chunk in new}
     with closing(evaluate(job, new, n_workers)) as finished:
@@ -121,26 +126,16 @@ def _batches(job: Job, store: Store | None, n_workers: int) -> Finished:
 
 
 def _reusable(job: Job, store: Store) -> list[slice]:
-    """Saved chunks that are sound and do not overlap. To raise a failure, it must be rerun."""
+    """The saved chunks that can be used: undamaged, and not overlapping.
+
+    With ``on_failure="raise"``, a chunk that holds a failure is run again so that it raises.
+    """
     chosen: list[slice] = []
-    set_stops = {chunk.start: chunk.stop for chunk in job.set_chunks() or ()}
+    fixed_stops = {chunk.start: chunk.stop for chunk in job.fixed_chunks() or ()}
     for chunk in store.chunks():
-        fits = not set_stops or set_stops.get(chunk.start) == chunk.stop
+        fits = not fixed_stops or fixed_stops.get(chunk.start) == chunk.stop
         if fits and (not chosen or chosen[-1].stop <= chunk.start):
             batch = store.load(chunk)
             if batch and not (job.strict and batch.failures.n_failed):
                 chosen.append(chunk)
     return chosen
-
-
-class _NoBar:
-    def update(self, n: int) -> None: ...
-    def close(self) -> None: ...
-
-
-def progress(options: Options, total: int, label: str) -> Any:
-    if not options.verbose:
-        return _NoBar()
-    from tqdm.auto import tqdm
-
-    return tqdm(total=total, desc=label)

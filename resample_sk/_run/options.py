@@ -17,6 +17,8 @@ from .checkpoints.store import folder_of
 
 @dataclass(frozen=True)
 class Options:
+    """How to run: the arguments that every wrapper and function shares, and a few of our own."""
+
     on_failure: str = "warn"
     engine: str = "auto"
     memory: Any = None
@@ -25,9 +27,9 @@ class Options:
     may_fail: float = 0.5
     """The share of resamples that may fail before the run is an error."""
     passing_seed: int | None = None
-    """The seed, if it was drawn for this call alone."""
+    """The seed, if it was drawn because ``random_state`` is no integer. Such a run is not saved."""
     said: list[str] = field(default_factory=list, compare=False)
-    """Shared by the copies of these options, since one fit may make many runs."""
+    """The warnings already raised. Copies share the list, since one fit may make many runs."""
 
     def __post_init__(self) -> None:
         check_choice("on_failure", self.on_failure, ["warn", "raise"])
@@ -38,11 +40,11 @@ class Options:
         object.__setattr__(self, "memory", folder_of(self.memory))
 
     def tolerant(self) -> Options:
-        """For a run whose caller deals with however many failures there are."""
+        """Options under which any number of resamples may fail; the caller deals with them."""
         return replace(self, on_failure="warn", may_fail=1.0)
 
     def aside(self, on_failure: str) -> Options:
-        """For a few fits beside the run: saved as it is, but with no progress bar."""
+        """Options for a few extra fits: any number may fail, and no progress bar is shown."""
         return replace(self, on_failure=on_failure, may_fail=1.0, verbose=0)
 
     def seeded(self, random_state: Any) -> tuple[Options, int]:
@@ -61,7 +63,7 @@ class Options:
         return {name: getattr(self, name) for name in kept}
 
     def say_once(self, note: str) -> None:
-        """At once, although a wrapper holds its other warnings until its fit ends."""
+        """Warn immediately, although a wrapper holds back other warnings until its fit ends."""
         if note not in self.said:
             with paused():
                 announce([note])

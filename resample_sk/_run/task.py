@@ -19,7 +19,10 @@ Arrays = dict[str, Array]
 
 @dataclass
 class Batch:
-    """The outputs of some resamples. If it is to be saved, ``source`` is their fingerprint."""
+    """The outputs and failures of one chunk.
+
+    ``source`` is the digest of the chunk's resamples, under which it is saved as a checkpoint.
+    """
 
     arrays: Arrays
     failures: FailureLog = field(default_factory=FailureLog)
@@ -41,7 +44,7 @@ class Task(Protocol):
         """How many resamples it computes in one go; None if it takes them one by one."""
 
     def key(self) -> Any:
-        """All that decides its answers, besides the resamples themselves, for saved work."""
+        """All that decides its outputs, besides the resamples. Checkpoints are filed under it."""
 
     def __call__(self, resamples: Resamples, strict: bool) -> Batch:
         """A failure raises if ``strict``, and otherwise gives NaN and is counted."""

@@ -14,7 +14,7 @@ from joblib.parallel import get_active_backend
 from .job import Job
 from .task import Batch
 
-try:  # the one that joblib uses, or else a local class comes back from a worker as another class
+try:  # with any cloudpickle but joblib's own, a local class comes back as a different class
     from joblib.externals import cloudpickle
 except ImportError:
     import cloudpickle
@@ -30,7 +30,7 @@ def count_workers(n_jobs: int | None) -> int:
 
 
 def evaluate(job: Job, chunks: list[slice], n_workers: int) -> Finished:
-    """Each chunk with its outputs, as soon as it is done."""
+    """Yield each chunk with its outputs as soon as it is done, in any order."""
     if len(chunks) <= 1 or n_workers == 1:
         yield from ((chunk, job(chunk)) for chunk in chunks)
         return
@@ -59,11 +59,12 @@ def evaluate(job: Job, chunks: list[slice], n_workers: int) -> Finished:
 
 
 def _here(job: Job, chunk: slice) -> tuple[slice, Batch]:
+    """Evaluate a chunk in a thread of this process."""
     return chunk, job(chunk)
 
 
 def _packed(job: Job) -> list[Any]:
-    """The job's pickle and its large arrays, all as arrays, which joblib writes out only once."""
+    """The job's pickle and its large buffers, as arrays, which joblib sends only once a run."""
     large = []
 
     def is_inline(buffer: pickle.PickleBuffer) -> bool:
@@ -77,6 +78,7 @@ def _packed(job: Job) -> list[Any]:
 
 
 def _elsewhere(rest: Any, large: list[Any], chunk: slice) -> Any:
+    """Evaluate a chunk in another process, from what ``_packed`` made."""
     batch = pickle.loads(rest, buffers=large)(chunk)
     if batch.failures.warned or any(values.dtype == object for values in batch.arrays.values()):
         # Not every backend can send back a model that holds a lambda, or a local class.

@@ -1,12 +1,6 @@
-"""The public signatures, as plain data.
-
-    python -m tests.format.signatures > tests/fixtures/signatures/format_N.json
-
-records those of a release.
-"""
+"""The public signatures, as plain data."""
 
 import inspect
-import json
 
 import resample_sk
 from resample_sk import datasets, exceptions, plots, schemes
@@ -40,10 +34,3 @@ def parameters(value):
 
 def _shown(default):
     return default.__name__ if callable(default) else repr(default)
-
-
-if __name__ == "__main__":
-    lines = [
-        json.dumps({path: parameters(value)})[1:-1] for path, value in public_objects().items()
-    ]
-    print("{\n" + ",\n".join(lines) + "\n}")

@@ -27,7 +27,7 @@ def fit(name, **changes):
 @pytest.fixture
 def slow(monkeypatch):
     """Small data then stand in for data so large that each resample takes a while."""
-    monkeypatch.setattr(job, "_MOMENT", 0)
+    monkeypatch.setattr(job, "_SHORTEST_CHUNK", 0)
 
 
 def begun_before_a_stop(call, stop_at, monkeypatch):

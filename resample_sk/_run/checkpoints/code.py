@@ -25,16 +25,20 @@ _BOOKKEEPING = frozenset({
 
 
 class Opaque(Exception):
-    """There is no telling whether this has changed. The message names it."""
+    """An object whose changes cannot be detected, so nothing is saved. The message names it."""
 
 
 def code_parts(code: CodeType) -> list[Any]:
-    """Without the file and the line numbers, so that moving a function changes nothing."""
+    """What a code object does. Its file and line numbers are left out, so it is free to move."""
     return [getattr(code, name, None) for name in _CODE_PARTS]
 
 
 def function_parts(function: FunctionType) -> list[Any]:
-    """A function that a library made, as a decorator does, matters for what it holds."""
+    """A function's code, defaults and closure, and the globals that it reads.
+
+    For a function that a library made, as a decorator does, the library's release stands in for
+    the globals.
+    """
     library = library_of(function.__globals__.get("__name__"))
     held = [*map(_contents, function.__closure__ or ())]
     own = [function.__defaults__, function.__kwdefaults__, members(function)]

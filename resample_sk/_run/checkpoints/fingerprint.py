@@ -23,7 +23,11 @@ class Unseeded(Exception):
 
 
 def fingerprint(value: Any, passing_seed: int | None = None) -> str:
-    """Raises ``Opaque`` rather than overlook a part, and ``Unseeded`` if it meets that seed."""
+    """The digest of a value.
+
+    Raises ``Opaque`` if some part cannot be read, and ``Unseeded`` if the value holds
+    ``passing_seed``, a seed that was drawn for this run alone.
+    """
     reader = _Reader(passing_seed)
     try:
         reader.read(value)
@@ -70,6 +74,7 @@ class _Reader:
             self.read(part)
 
     def _apart(self, value: Any) -> bytes:
+        """The digest of one member of a set, so that the members can be put in a fixed order."""
         reader = _Reader(self.passing_seed)
         reader.met, reader.count = dict(self.met), self.count
         reader.read(value)

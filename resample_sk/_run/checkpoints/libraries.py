@@ -50,7 +50,7 @@ def _release(package: str) -> str:
 
 @cache
 def _code_digest(package: str) -> str:
-    """A package that is installed from a checkout can change and keep its version."""
+    """A digest of a package's files, which in a checkout can change under one version."""
     module, digest = vars(sys.modules[package]), hashlib.sha256()
     files = [file for folder in module.get("__path__", ()) for file in Path(folder).rglob("*")]
     for file in sorted(files) or [Path(module["__file__"])]:

@@ -63,7 +63,7 @@ def _home_of(value: Any, name: str) -> str:
 
 
 def _may_hide_state(kind: type) -> bool:
-    """Our ``__getstate__`` or the user's may leave out, or disguise, what decides an answer."""
+    """Whether the class's ``__getstate__``, ours or the user's, may omit what matters."""
     is_plain = kind.__reduce__ is object.__reduce__ and kind.__reduce_ex__ is object.__reduce_ex__
     own = getattr(kind, "__getstate__", None)
     module = own.__module__ if isinstance(own, FunctionType) else None
@@ -82,7 +82,7 @@ def _added(value: Any) -> dict[str, Any]:
 
 
 def _attributes(value: Any) -> dict[str, Any]:
-    """Without those that we work out when first needed."""
+    """An object's attributes and slots, less the cached properties of our own classes."""
     bases = type(value).__mro__
     ours = [vars(base) for base in bases if _is_ours(base)]
     slots = [name for base in bases for name in vars(base).get("__slots__", ())]
@@ -154,7 +154,7 @@ parts_of.register(np.vectorize, _made_of("pyfunc", "otypes", "excluded", "signat
 @parts_of.register(stats.rv_continuous)
 @parts_of.register(stats.rv_discrete)
 def _distribution(law: Any) -> list[Any]:
-    """Unless it was given a generator, it holds numpy's global one, or after ``clone`` a copy."""
+    """A scipy distribution's state, less numpy's global generator or a copy of that."""
     state = law.__getstate__()
     if pickle.dumps(law.random_state) == pickle.dumps(check_random_state(None)):
         del state["_random_state"]
@@ -172,5 +172,5 @@ def _search(search: Any) -> list[Any]:
 @parts_of.register(KDTree)
 @parts_of.register(BallTree)
 def _tree(tree: Any) -> list[Any]:
-    """Its whole numbers follow from its arrays, or count the queries so far."""
+    """A neighbours tree's state, less its integers, some of which count the queries so far."""
     return [type(tree), *(part for part in tree.__getstate__() if not isinstance(part, int))]

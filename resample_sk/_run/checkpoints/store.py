@@ -1,7 +1,7 @@
 """The folder that holds one run's finished chunks, a file to each.
 
-The folder is named for the task, and each file for the very resamples that it answers. These are
-made again before a file is used, so no change of seed, scheme or fitted law can go unseen.
+The folder is named by a digest of the task, and each file by a digest of its own resamples. Those
+are made again before a file is used, so a change of seed, scheme or fitted law is always noticed.
 """
 
 from __future__ import annotations
@@ -37,18 +37,18 @@ def folder_of(memory: Any) -> str | None:
 
 
 class Store:
-    """``problem`` says why some chunk could not be saved, if so."""
+    """The checkpoints of one run. ``error`` says why some chunk could not be saved, if so."""
 
     def __init__(self, memory: str, key: str, plan: Plan) -> None:
         self.folder, self.plan = Path(memory, "resample_sk", key), plan
         self.folder.mkdir(parents=True, exist_ok=True)
         if not os.access(self.folder, os.W_OK):
             raise PermissionError(f"{self.folder} is read-only")
-        self.problem: str | None = None
+        self.error: str | None = None
         self._found: dict[tuple[int, int], Path] = {}
 
     def chunks(self) -> Iterator[slice]:
-        """Those that seem to be saved: in order, and the longest first."""
+        """The chunks that have a file, by their start, and the longest first among equals."""
         names = filter(None, map(_NAME.fullmatch, os.listdir(self.folder)))
         spans = {(int(name[1]), int(name[2])) for name in names}
         for start, stop in sorted(spans, key=lambda span: (span[0], -span[1])):
@@ -68,7 +68,7 @@ class Store:
         return None
 
     def save(self, chunk: slice, batch: Batch) -> None:
-        """A file appears whole or not at all. Failing to save is no reason to lose the run."""
+        """Write the file whole or not at all. An error is recorded, and does not stop the run."""
         draft = self.folder / f"{uuid4().hex}.draft"
         try:
             body = _pickled(batch)
@@ -76,7 +76,7 @@ class Store:
                 file.writelines([hashlib.sha256(body).digest(), body])
             draft.replace(self._path(chunk, batch.source))
         except Exception as error:
-            self.problem = self.problem or f"{type(error).__name__}: {error}"
+            self.error = self.error or f"{type(error).__name__}: {error}"
         finally:
             with suppress(OSError):
                 draft.unlink()
@@ -86,7 +86,7 @@ class Store:
 
 
 def _pickled(batch: Batch) -> bytes:
-    """By name where that works, so that the user's classes come back as themselves."""
+    """Pickle classes by name where that works, so that the user's come back as themselves."""
     try:
         return pickle.dumps(batch, pickle.HIGHEST_PROTOCOL)
     except (pickle.PicklingError, AttributeError):
