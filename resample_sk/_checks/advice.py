@@ -1,4 +1,4 @@
-"""What a bootstrap's summary says besides its numbers."""
+"""What a summary says besides its numbers: remarks that are worth reading, but are no warnings."""
 
 from __future__ import annotations
 
@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from .._inference import columns
-from .._methods.run import Run
+from .._study.study import Jackknife, Study
 from .._typing import Array
+from ..schemes._plan import BootstrapPlan
 from . import remarks
 
 FEW_UNITS = 50
@@ -25,34 +26,25 @@ def describe(scheme: Any) -> str:
     return ", ".join([type(scheme).__name__, *shown])
 
 
-def no_variation(estimate: Array, replicates: Array) -> list[str]:
-    spans = np.fmax.reduce(replicates, axis=0) - np.fmin.reduce(replicates, axis=0)
-    if not np.all(spans <= 1e-12 * np.abs(estimate)):
+def another_seed(se: Array, mc_error: Array) -> list[str]:
+    relative = columns.divide(mc_error, columns.finite(se))
+    if not np.any(relative > 0):
         return []
-    return [
-        "Every resample gives the same value, so the standard error is 0. Either the data are "
-        "constant, or the statistic ignores what this scheme varies, as a model that memorises "
-        "ignores weights. If the data do vary, use scheme='paired' and check the statistic."
-    ]
+    return [f"Another seed would change se by about {np.nanmedian(relative):.1%}."]
 
 
-def hints(run: Run, method: str, mc_error: Array) -> list[str]:
-    """Remarks that are worth reading but call for no warning."""
-    found = []
-    relative = columns.divide(mc_error, run.se)
-    if np.any(relative > 0):
-        found.append(f"Another seed would change se by about {np.nanmedian(relative):.1%}.")
-    if method == "bca" and (jackknife := run.jackknife()).plan.deletions.counts.max() == 1:
-        deviations = jackknife.plan.deletions.deviations(jackknife.influence)
-        units, labels = jackknife.plan.deleted[:, 0], run.study.labels
-        name = run.design.unit_name
-        found += remarks.dominance(deviations, run.names, units, labels, name, "jackknife")
-    return found + _other_centre(run) + _better_method(run, method)
+def dominant_unit(study: Study, jackknife: Jackknife) -> list[str]:
+    plan = jackknife.plan
+    if plan.deletions.counts.max() > 1:
+        return []
+    deviations = columns.finite(plan.deletions.deviations(jackknife.influence))
+    units, unit_name = plan.deleted[:, 0], plan.design.unit_name
+    return remarks.dominance(deviations, study.names, units, study.labels, unit_name, "jackknife")
 
 
-def _other_centre(run: Run) -> list[str]:
-    makes_values = run.plan.resamples(0, 1).values is not None
-    if not makes_values or not np.any(np.abs(run.bias) > run.se / 4):
+def other_centre(plan: BootstrapPlan, bias: Array, se: Array) -> list[str]:
+    makes_values = plan.resamples(0, 1).values is not None
+    if not makes_values or not np.any(np.abs(bias) > se / 4):
         return []
     return [
         "This bias includes any gap between the estimate and the statistic's value in the law "
@@ -60,10 +52,20 @@ def _other_centre(run: Run) -> list[str]:
     ]
 
 
-def _better_method(run: Run, method: str) -> list[str]:
-    """Follows the coverage table in docs/validation.md."""
-    design, valid = run.design, run.plan.intervals
-    is_smooth = run.study.why_rough() is None
+def corrected_centre(bias: Array, se: Array) -> list[str]:
+    """For a jackknife interval about the bias-corrected estimate."""
+    if not np.any(np.abs(bias) > se):
+        return []
+    return [
+        "The intervals are about bias_corrected, which is over a standard error from the "
+        "estimate. For a penalised model, it aims at the value without the penalty. "
+        "method='uncorrected' gives intervals about the estimate."
+    ]
+
+
+def better_method(study: Study, plan: BootstrapPlan, method: str, valid: list[str]) -> list[str]:
+    """It follows the coverage table in docs/validation.md."""
+    design, is_smooth = plan.design, study.why_rough() is None
     if is_smooth and design.clustered and design.n_units < FEW_UNITS and method != "t":
         return [
             f"With {design.n_units} clusters these intervals tend to be too short; the "
@@ -71,7 +73,7 @@ def _better_method(run: Run, method: str) -> list[str]:
         ]
     if method in ("studentized", "calibrated") or "studentized" not in valid:
         return []
-    if run.plan.serial:
+    if plan.serial:
         return ["Block intervals tend to be too short; method='studentized' covers better."]
     if is_smooth and design.n_units < FEW_UNITS:
         return [

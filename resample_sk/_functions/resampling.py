@@ -5,13 +5,16 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from .._results.bootstrap import BootstrapResult
-from .._results.jackknife import JackknifeResult
-from .._results.linear import LINEARISATIONS, InfluenceResult
+from .._methods.jackknife import run_jackknife
+from .._methods.run import run_bootstrap
+from .._results.base import announced
+from .._results.bootstrap import BootstrapResult, bootstrap_result
+from .._results.jackknife import JackknifeResult, jackknife_result
+from .._results.linear import LINEARISATIONS, InfluenceResult, influence_result
 from .._run.options import Options
 from .._study.plain.study import PlainStudy
 from .._validation import check_choice, check_count
-from ..schemes._names import bootstrap_scheme, jackknife_scheme
+from ..schemes._names import bootstrap_plan, bootstrap_scheme, jackknife_scheme
 
 
 def bootstrap(
@@ -78,8 +81,8 @@ def bootstrap(
     check_count("n_resamples", n_resamples, 2)
     options = Options(on_failure, "auto", memory, n_jobs, verbose)
     study = _study(data, statistic, paired, groups, strata, vectorized, options, random_state)
-    plan = scheme._plan(study, n_resamples)
-    return BootstrapResult._run(study, scheme, plan)[0]._announced()
+    plan = bootstrap_plan(scheme, study, n_resamples)
+    return announced(bootstrap_result(run_bootstrap(study, scheme, plan)))
 
 
 def jackknife(
@@ -121,7 +124,7 @@ def jackknife(
     scheme = jackknife_scheme(scheme)
     options = Options(on_failure, "auto", memory, n_jobs, verbose)
     study = _study(data, statistic, paired, groups, strata, vectorized, options, random_state)
-    return JackknifeResult._run(study, scheme)[0]._announced()
+    return announced(jackknife_result(run_jackknife(study, scheme)))
 
 
 def infinitesimal_jackknife(
@@ -159,7 +162,7 @@ def infinitesimal_jackknife(
     check_choice("method", method, LINEARISATIONS)
     options = Options(on_failure, "auto", memory, n_jobs, verbose)
     study = _study(data, statistic, paired, groups, strata, False, options, random_state)
-    return InfluenceResult._run(study, method)[0]._announced()
+    return announced(influence_result(study, method)[0])
 
 
 def _study(

@@ -11,14 +11,26 @@ def count(values: Array) -> IntArray:
     return len(values) - np.isnan(values).sum(axis=0)
 
 
+def finite(values: Array) -> Array:
+    """The values, with NaN in place of any that are infinite."""
+    return np.where(np.isinf(values), np.nan, values)
+
+
+def infinite_where(deviations: Array, values: Array) -> Array:
+    """Make the deviations infinite, in place, in each column whose values hold an infinity."""
+    deviations[:, np.isinf(values).any(axis=0)] = np.inf
+    return deviations
+
+
 def divide(numerator: Array | float, denominator: Array | float) -> Array:
     """The quotient, or NaN where the denominator is not positive."""
     return numerator / np.where(np.greater(denominator, 0), denominator, np.nan)
 
 
 def total(values: Array) -> Array:
-    sums = values.sum(axis=0)
-    return np.nansum(values, axis=0) if np.isnan(sums).any() else sums
+    with np.errstate(invalid="ignore"):  # infinities of both signs give NaN
+        sums = values.sum(axis=0)
+        return np.nansum(values, axis=0) if np.isnan(sums).any() else sums
 
 
 def mean(values: Array) -> Array:
@@ -27,6 +39,10 @@ def mean(values: Array) -> Array:
 
 def gram(deviations: Array) -> Array:
     """D'D. Each pair of columns is scaled as if it had no gaps, which keeps the diagonal's sums."""
+    if (infinite := np.isinf(deviations).any(axis=0)).any():
+        matrix = gram(np.where(infinite, np.nan, deviations))
+        matrix[infinite, infinite] = np.inf
+        return matrix
     missing = np.isnan(deviations)
     if not missing.any():
         return deviations.T @ deviations
@@ -55,4 +71,6 @@ class Quantiles:
         columns = np.arange(self.sorted.shape[1])
         low, high = self.sorted[below, columns], self.sorted[np.minimum(below + 1, last), columns]
         share = np.where(rank - below > 1e-9, rank - below, 0)
-        return np.where((self.count > 1) & ~np.isnan(level), low + share * (high - low), np.nan)
+        with np.errstate(invalid="ignore"):
+            between = np.where((share == 0) | np.isinf(low), low, low + share * (high - low))
+        return np.where((self.count > 1) & ~np.isnan(level), between, np.nan)

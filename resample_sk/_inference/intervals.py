@@ -18,11 +18,16 @@ Limit = Callable[[Array], Array]
 
 
 def normal(centre: Array, se: Array) -> Limit:
-    return lambda level: centre + ndtri(level) * se
+    return lambda level: _scores_away(centre, ndtri(level), se)
 
 
 def student(centre: Array, se: Array, degrees_of_freedom: Array | float) -> Limit:
-    return lambda level: centre + stdtrit(degrees_of_freedom, level) * se
+    return lambda level: _scores_away(centre, stdtrit(degrees_of_freedom, level), se)
+
+
+def _scores_away(centre: Array, score: Array, se: Array) -> Array:
+    with np.errstate(invalid="ignore"):
+        return np.where(np.isinf(se), np.copysign(np.inf, score), centre + score * se)
 
 
 def basic(estimate: Array, replicates: Array) -> Limit:
@@ -36,6 +41,12 @@ def studentized(estimate: Array, se: Array, pivots: Array) -> Limit:
     return lambda level: estimate - se * quantiles(1 - level)
 
 
+def bias_correction(estimate: Array, replicates: Array, tolerance: Array) -> Array:
+    """BC's z0: the normal score of the share of replicates below the estimate, or 0 if infinite."""
+    below = share_below(estimate, replicates, tolerance)
+    return np.where((below > 0) & (below < 1), ndtri(below), 0)
+
+
 def bca_level(z0: Array, acceleration: Array | float, level: Array) -> Array:
     """Which percentile BCa takes. With no acceleration it is BC (Efron 1980, eq. 10.16)."""
     z = z0 + ndtri(level)
@@ -44,7 +55,7 @@ def bca_level(z0: Array, acceleration: Array | float, level: Array) -> Array:
 
 def rounding(estimate: Array, replicates: Array) -> Array:
     """How far apart two values of the statistic may be and still be the same but for rounding."""
-    typical = np.nan_to_num(columns.mean(np.abs(replicates - estimate)))
+    typical = np.nan_to_num(columns.mean(np.abs(columns.finite(replicates) - estimate)))
     return np.maximum(1e-9 * typical, 16 * np.finfo(float).eps * np.abs(estimate))
 
 
@@ -71,7 +82,7 @@ def tails(confidence_level: float, alternative: str) -> tuple[float | None, floa
 
 
 def p_value(limit: Limit, null: Array, alternative: str, smallest: Array | float) -> Array:
-    """One less the confidence level at which the interval just reaches ``null``.
+    """The p-value for the hypothesis that the parameter equals ``null``, by inverting the limits.
 
     No one-sided value is below ``smallest``, the least that the replicates can resolve.
     """

@@ -36,7 +36,10 @@ class Deletions:
         return sparse.csr_array((np.ones(n), (self.strata, np.arange(n))), (len(self.sizes), n))
 
     def _stratum_sums(self, values: Array) -> Array:
-        return values.sum(axis=0, keepdims=True) if len(self.sizes) == 1 else self._members @ values
+        if len(self.sizes) > 1:
+            return self._members @ values
+        with np.errstate(invalid="ignore"):  # infinities of both signs give NaN
+            return values.sum(axis=0, keepdims=True)
 
     def _stratum_means(self, values: Array) -> Array:
         """Each stratum's mean, a replicate counting for as many units as it deletes."""
@@ -63,8 +66,9 @@ class Deletions:
         changes = estimate - replicates
         changes *= self._factors
         means = self._stratum_means(changes)
-        changes -= means if len(self.sizes) == 1 else means[self.strata]
-        return changes
+        with np.errstate(invalid="ignore"):
+            changes -= means if len(self.sizes) == 1 else means[self.strata]
+        return columns.infinite_where(changes, replicates)
 
     def deviations(self, influence: Array) -> Array:
         """D, such that the covariance is D'D."""
@@ -79,7 +83,8 @@ class Deletions:
         each = np.minimum(np.bincount(self.strata, minlength=len(self.sizes)), self.sizes) - 1.0
         if len(self.sizes) == 1:
             return np.full(influence.shape[1], each[0])
-        variances = self._stratum_sums(np.nan_to_num(self.deviations(influence) ** 2))[each > 0]
+        squares = columns.finite(self.deviations(influence)) ** 2
+        variances = self._stratum_sums(np.nan_to_num(squares))[each > 0]
         shares = columns.divide(variances, variances.sum(axis=0))
         combined = 1 / np.sum(shares**2 / each[each > 0, None], axis=0)
         return np.where(np.isnan(combined), each[each > 0].sum(), combined)
@@ -90,12 +95,13 @@ class Deletions:
 
     def acceleration(self, influence: Array) -> Array:
         """BCa's a: a sixth of the skewness of the statistic's linear part. NaN if that is flat."""
-        slopes = self.slopes(influence)
+        slopes = columns.finite(self.slopes(influence))
         return columns.total(columns.divide(slopes, columns.root_sum_of_squares(slopes)) ** 3) / 6
 
 
 def relative_influence(influence: Array) -> Array:
     """Influence in units of its own standard deviation (Efron 1992, eq. 2.4)."""
+    influence = columns.finite(influence)
     variance = columns.divide(columns.total(influence**2), columns.count(influence) - 1)
     return influence / np.where(variance == 0, 1, np.sqrt(variance))
 

@@ -30,15 +30,16 @@ class Spread:
 
     def deviations(self, replicates: Array) -> Array:
         """D, such that the covariance is D'D (Efron 1980, eq. 5.6)."""
-        if self.paired:
-            deviations = (replicates[0::2] - replicates[1::2]) / 2
-        else:
-            # Measured from one of them first, equal replicates have a spread of exactly 0.
-            deviations = replicates - np.fmax.reduce(replicates, axis=0)
-            deviations -= columns.mean(deviations)
+        with np.errstate(invalid="ignore"):
+            if self.paired:
+                deviations = (replicates[0::2] - replicates[1::2]) / 2
+            else:
+                # Subtracting one of them first gives equal replicates a spread of exactly 0.
+                deviations = replicates - np.fmax.reduce(replicates, axis=0)
+                deviations -= columns.mean(deviations)
         divisor = columns.count(deviations) - (0 if self.exact else 1)
         deviations *= self.scale * np.sqrt(columns.divide(1.0, divisor))
-        return deviations
+        return columns.infinite_where(deviations, replicates)
 
     def bias(self, estimate: Array, replicates: Array) -> Array:
         """Efron (1980), eq. 5.10. Bias, like variance, falls as 1 / n."""
@@ -50,7 +51,7 @@ class Spread:
 
     def mc_error(self, replicates: Array) -> Array:
         """The standard deviation of the standard error over reruns with other seeds."""
-        deviations = self.deviations(replicates)
+        deviations = columns.finite(self.deviations(replicates))
         se = columns.root_sum_of_squares(deviations)
         if self.exact:
             return 0 * se

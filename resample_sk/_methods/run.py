@@ -1,171 +1,164 @@
-"""A finished bootstrap, and the further resampling that some intervals need, each done once."""
+"""Running a bootstrap, and the finished run from which intervals and diagnostics work."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property, partial
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from .._checks.table import bootstrap_notes
 from .._data.design import Design
 from .._inference import columns, intervals
-from .._inference.jackknife import Deletions
 from .._inference.spread import Spread
-from .._study.nested import inner_bootstrap
-from .._study.study import Study
+from .._run.task import Arrays
+from .._study.study import Jackknife, Study
 from .._typing import Array
-from ..schemes._deletion import DeleteBlocks, DeletionPlan, DeletionScheme, at_most, describe
-from ..schemes._plan import BootstrapPlan, Plan, listed
-from ..schemes._resamples import Resamples
+from ..schemes._base import Scheme
+from ..schemes._deletion import at_most
+from ..schemes._fingerprint import fingerprint, has_fingerprint
+from ..schemes._names import bootstrap_plan
+from ..schemes._plan import BootstrapPlan, Family
 
 MAX_DELETIONS = 200
-_SERIES_BLOCKS = 10
-
-Transform = Callable[[Array], Array]
 
 
-@dataclass(frozen=True)
-class Jackknife:
-    plan: DeletionPlan
+@dataclass(eq=False)
+class BootstrapRun:
+    """The replicates of a finished bootstrap, with the means to resample further.
+
+    Every array is flat: it has one column for each component of the statistic.
+
+    Attributes
+    ----------
+    open_study
+        Returns the study. A loaded result makes its study again only if something needs it.
+    raw_replicates
+        The statistic of each resample, before any scaling to the size of the data.
+    fingerprint
+        A digest of the first resamples, which tells whether a plan that is made again is the same.
+    simulates_y
+        Whether the resamples hold new values of y, drawn from the fitted model.
+    default_method
+        The interval that "auto" stands for. None leaves the choice to the table of methods.
+    trials
+        As ``Study.trials``.
+    notes
+        The warnings that the run calls for.
+    extras, engine
+        The study's outputs besides the statistic, and the engine that ran. They are not saved.
+    """
+
+    open_study: Callable[[], Study]
+    scheme: Scheme
+    family: Family
+    spread: Spread
+    names: list[str]
     estimate: Array
-    replicates: Array
+    raw_replicates: Array
+    n_failed: int
+    fingerprint: Array
+    simulates_y: bool
+    default_method: str | None
+    trials: Array | None
+    notes: list[str]
+    extras: Arrays = field(default_factory=dict)
+    engine: str = ""
+    known_plan: BootstrapPlan | None = None
+    _done: dict[Any, Any] = field(default_factory=dict, init=False)
 
     @cached_property
-    def influence(self) -> Array:
-        return self.plan.deletions.influence(self.estimate, self.replicates)
-
-
-class Run:
-    """The flat view of a ``BootstrapResult`` that intervals and diagnostics work from."""
-
-    def __init__(self, result: Any) -> None:
-        self._result = result
-        self._done: dict[Any, Any] = {}
-        self.estimate: Array = result._estimate
-        self.names: list[str] = result.names
-        self.replicates: Array = result._spread.rescaled(self.estimate, result._replicates)
-
-    @property
-    def se(self) -> Array:
-        return self._result._se
-
-    @property
-    def bias(self) -> Array:
-        return self._result._bias
-
-    @property
     def study(self) -> Study:
-        return self._result._study
+        return self.open_study()
 
     @property
     def plan(self) -> BootstrapPlan:
-        return self._result._plan
+        if self.known_plan is None:
+            plan = bootstrap_plan(self.scheme, self.study, len(self.raw_replicates))
+            if not has_fingerprint(plan, self.fingerprint):
+                raise ValueError(
+                    "The resamples of this saved result cannot be made again: this numpy, or the "
+                    "scheme, now draws other random numbers. Open it with the numpy that saved "
+                    "it, or run it again."
+                )
+            self.known_plan = plan
+        return self.known_plan
 
-    @cached_property
+    @property
     def design(self) -> Design:
         return self.plan.design
 
-    @property
-    def simulates_y(self) -> bool:
-        return self._result._saved["simulates_y"]
+    @cached_property
+    def replicates(self) -> Array:
+        """The replicates as they would be for resamples of the data's own size."""
+        return self.spread.rescaled(self.estimate, self.raw_replicates)
+
+    @cached_property
+    def se(self) -> Array:
+        return columns.root_sum_of_squares(self.spread.deviations(self.raw_replicates))
+
+    @cached_property
+    def finite_se(self) -> Array:
+        """The standard error of the finite replicates, which is a scale even where se is not."""
+        if not np.isinf(self.se).any():
+            return self.se
+        finite = columns.finite(self.raw_replicates)
+        return columns.root_sum_of_squares(self.spread.deviations(finite))
+
+    @cached_property
+    def bias(self) -> Array:
+        return self.spread.bias(self.estimate, self.raw_replicates)
 
     @cached_property
     def tolerance(self) -> Array:
+        """How far apart two values may be, and still be equal but for rounding."""
         return intervals.rounding(self.estimate, self.replicates)
 
     def once(self, key: Any, compute: Callable[[], Any]) -> Any:
+        """The value of ``compute()``, which is called only the first time that a key is used."""
         if key not in self._done:
             self._done[key] = compute()
         return self._done[key]
 
     def jackknife(self, most: int = MAX_DELETIONS) -> Jackknife:
         """The jackknife that matches the design, by blocks if there are over ``most`` units."""
-        scheme = at_most(most, self.design)
-        return self.once(repr(scheme), partial(self._jackknife, scheme))
+        return self.study.jackknife(at_most(most, self.design), self.design)
 
-    def _jackknife(self, scheme: DeletionScheme) -> Jackknife:
-        study = self.study
-        plan = scheme._plan(study, self.design)
-        tight = study.prepared(plan, tight=True)
-        replicates = _values(tight, plan, "jackknife")
-        return Jackknife(plan, tight.of_all_rows(), replicates)
-
-    def inner_se(self, se: Any, n_inner: int | None, scale: Transform) -> tuple[Array, Array]:
-        """The standard error of ``scale(statistic)``: for the data, and for each resample."""
-        return self.once((se, n_inner, scale), partial(self._inner_se, se, n_inner, scale))
-
-    def _inner_se(self, se: Any, n_inner: int | None, scale: Transform) -> tuple[Array, Array]:
-        study, plan = self.study, self.plan
-        if callable(se):
-            return self._given_se(study.with_statistic(se), scale)
-        if se == "bootstrap":
-            inner = inner_bootstrap(plan, n_inner or 100, study.seed)
-            nested = study.prepared(plan).nested(inner, partial(_bootstrap_se, scale))
-            return _bootstrap_se(scale, self.replicates), _values(nested, plan, "inner SEs")
-        scheme = at_most(n_inner or MAX_DELETIONS, self.design)
-        if plan.serial:
-            scheme = DeleteBlocks(min(n_inner or _SERIES_BLOCKS, self.design.n_units), False)
-        deleted = scheme._deleted(self.design, study.seed)
-        inner = listed(Resamples(self.design, len(deleted), changed=deleted))
-        reduce = partial(_jackknife_se, describe(self.design, deleted), scale)
-        nested = study.prepared(plan, tight=True).nested(inner, reduce)
-        return nested.of_all_rows(), _values(nested, plan, "inner SEs")
-
-    def _given_se(self, errors: Study, scale: Transform) -> tuple[Array, Array]:
-        if errors.estimate.shape != self.estimate.shape or errors.estimate.min() < 0:
-            raise ValueError(
-                f"se must return {len(self.estimate)} standard error(s), one for each component "
-                f"of the statistic, none negative; got {errors.estimate}."
-            )
-        each = _values(errors, self.plan, "inner SEs")
-        step = 1e-6 * np.where(self.se > 0, self.se, 1)
-
-        def stretch(at: Array) -> Array:
-            return np.abs(scale(at + step) - scale(at - step)) / ((at + step) - (at - step))
-
-        return errors.estimate * stretch(self.estimate), each * stretch(self.replicates)
-
-    def inner_levels(self, n_inner: int) -> Array:
-        """For each resample, the share of its own resamples that fall below the estimate."""
-        inner = inner_bootstrap(self.plan, n_inner, self.study.seed)
-        # A tolerance from all the replicates would make saved work useless to a longer run.
-        tolerance = intervals.rounding(self.estimate, self.replicates[:32])
-        reduce = partial(_share_below, self.estimate, tolerance)
-        nested = self.study.prepared(self.plan).nested(inner, reduce)
-        collect_all = partial(_values, nested, self.plan, "inner bootstraps")
-        return self.once(("levels", n_inner), collect_all)
+    def with_values(self, study: Study, estimate: Array, raw_replicates: Array) -> BootstrapRun:
+        """The run of another statistic on the same resamples."""
+        return replace(
+            self,
+            open_study=lambda: study,
+            names=study.names,
+            estimate=estimate,
+            raw_replicates=raw_replicates,
+            trials=study.trials,
+            default_method=study.default_interval,
+            notes=[str(note) for note in self.notes],
+            extras={},
+        )
 
 
-def _values(study: Study, plan: Plan, label: str) -> Array:
-    """Failures leave NaN, which each interval method accounts for and reports."""
-    return study.run(plan, label, study.options.tolerant()).values
-
-
-def fingerprint(plan: Plan) -> Array:
-    """Enough of the first resample to tell whether it has been made again faithfully."""
-    first = plan.resamples(0, 1)
-    parts = [getattr(first, name) for name in ("drawn", "weights", "y", "values")]
-    return np.array([np.abs(np.diff(np.ravel(p[0])[:64])).sum() for p in parts if p is not None])
-
-
-def _bootstrap_se(scale: Transform, replicates: Array) -> Array:
-    return columns.root_sum_of_squares(Spread().deviations(_finite(scale(replicates))))
-
-
-def _jackknife_se(deletions: Deletions, scale: Transform, replicates: Array) -> Array:
-    values = _finite(scale(replicates))
-    influence = deletions.influence(np.fmax.reduce(values, axis=0), values)
-    return columns.root_sum_of_squares(deletions.deviations(influence))
-
-
-def _share_below(estimate: Array, tolerance: Array, replicates: Array) -> Array:
-    repeats = replicates.shape[1] // len(estimate)
-    return intervals.share_below(
-        np.tile(estimate, repeats), replicates, np.tile(tolerance, repeats)
+def run_bootstrap(study: Study, scheme: Scheme, plan: BootstrapPlan) -> BootstrapRun:
+    """Evaluate the study on the plan's resamples, and check what it found."""
+    found = study.run(plan)
+    return BootstrapRun(
+        open_study=lambda: study,
+        scheme=scheme,
+        family=plan.family,
+        spread=plan.spread,
+        names=study.names,
+        estimate=study.estimate,
+        raw_replicates=found.values,
+        n_failed=found.failures.n_failed,
+        fingerprint=fingerprint(plan),
+        simulates_y=plan.resamples(0, 1).y is not None,
+        default_method=study.default_interval,
+        trials=study.trials,
+        notes=bootstrap_notes(study, plan, found),
+        extras={name: array for name, array in found.arrays.items() if name != "values"},
+        engine=found.engine,
+        known_plan=plan,
     )
-
-
-def _finite(values: Array) -> Array:
-    return np.where(np.isfinite(values), values, np.nan)

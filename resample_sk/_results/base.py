@@ -18,7 +18,7 @@ from .._validation import check_choice, check_level, check_storage
 
 ALTERNATIVES = ("two-sided", "less", "greater")
 
-_R = TypeVar("_R", bound="Result")
+_R = TypeVar("_R", bound="Saved")
 
 
 class ConfidenceInterval(NamedTuple):
@@ -36,9 +36,9 @@ ConfidenceInterval.__module__ = "resample_sk"
 
 
 class Saved:
-    """Holds flat arrays, and shows them in the statistic's shape.
+    """The base of results, which hold flat arrays and show them in the statistic's shape.
 
-    ``_saved`` is the whole state, and plain. Everything else is computed from it when first needed.
+    ``_saved`` is the whole state, as plain data. All else is computed from it when first needed.
     """
 
     def __init__(self, **saved: Any) -> None:
@@ -48,7 +48,7 @@ class Saved:
         return stamped(self._saved)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self._saved = unstamped(state)
+        self._saved = unstamped(state, type(self))
 
     def _shaped(self, flat: Array) -> Any:
         return flat.reshape(self._saved["shape"]).copy()[()]
@@ -102,6 +102,12 @@ class Result(Saved):
         return list(self._saved["names"])
 
     @property
+    def grid(self) -> Any:
+        """The points along which the statistic is a curve, or None if it is not one."""
+        curve = self._saved.get("curve")
+        return None if curve is None else np.array(curve["grid"])
+
+    @property
     def _estimate(self) -> Array:
         return self._saved["estimate"]
 
@@ -110,14 +116,13 @@ class Result(Saved):
         return self._saved["notes"]
 
     def _take_notes(self) -> list[str]:
-        """The notes with their classes of warning, for raising once. Plain text stays behind."""
-        notes = self._notes
-        self._saved["notes"] = [str(note) for note in notes]
-        return notes
+        return take_notes(self)
 
     def _announced(self: _R) -> _R:
-        announce(self._take_notes())
-        return self
+        return announced(self)
+
+    def _interval_title(self, method: str) -> str:
+        raise NotImplementedError
 
     @cached_property
     def _se(self) -> Array:
@@ -132,7 +137,7 @@ class Result(Saved):
         raise NotImplementedError
 
     def _stacked(self, rows: Array) -> Array:
-        """A read-only view, since later methods read the same memory."""
+        """The rows in the statistic's shape, read-only because intervals use the same memory."""
         view = rows.reshape(len(rows), *self._saved["shape"])
         view.flags.writeable = False
         return view
@@ -150,6 +155,7 @@ class ResampledResult(Result):
     def _keep(self, study: Study, **saved: Any) -> None:
         options = study.options.state()
         described = {"shape": study.shape, "names": study.names, "labels": study.labels}
+        described["curve"] = study.curve
         self._saved = {"problem": study.state(), "options": options, **described, **saved}
         vars(self)["_study"] = study
 
@@ -179,6 +185,24 @@ class ResampledResult(Result):
         """For ``summary``: how many resamples each component rests on, if not all."""
         counts, known = columns.count(self._replicates), ~np.isnan(self._estimate)
         return {"resamples": counts} if (counts < len(self._replicates))[known].any() else {}
+
+
+def run_of(result: Any) -> Any:
+    """The ``BootstrapRun`` or ``JackknifeRun`` behind a result, for further procedures."""
+    return result._finished_run()
+
+
+def take_notes(result: Saved) -> list[str]:
+    """A new result's warnings, with their classes, to be raised once. It keeps their text."""
+    notes = result._saved["notes"]
+    result._saved["notes"] = [str(note) for note in notes]
+    return notes
+
+
+def announced(result: _R) -> _R:
+    """Raise a new result's warnings, and return it."""
+    announce(take_notes(result))
+    return result
 
 
 def levels_of(confidence_level: float, alternative: str) -> tuple[float | None, float | None]:

@@ -7,9 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import advice, remarks, shifts
-from .._checks.failures import failure_notes
-from .._checks.model import study_notes
+from .._checks import advice
 from .._format import public
 from .._inference import intervals, spread
 from .._messages import announce
@@ -17,17 +15,20 @@ from .._methods.after_bootstrap.delta import better_bias, delta_after
 from .._methods.after_bootstrap.jackknife import jackknife_after
 from .._methods.after_bootstrap.question import Question
 from .._methods.after_bootstrap.unit_weights import check_ordinary
-from .._methods.intervals.limits import TITLES, Limits
-from .._methods.run import Run, fingerprint
-from .._run.task import Arrays
-from .._study.study import Study
+from .._methods.intervals.table import METHODS, limits_of, resolve, valid_methods
+from .._methods.run import BootstrapRun, run_bootstrap
 from .._typing import Array
 from .._validation import check_choice
-from ..schemes._base import Scheme
-from ..schemes._plan import BootstrapPlan
+from ..schemes._plan import Family
 from .after import AfterBootstrapResult
-from .base import ALTERNATIVES, ConfidenceInterval, ResampledResult, levels_of
+from .base import ALTERNATIVES, ConfidenceInterval, ResampledResult, announced, levels_of
 from .table import Summary
+
+# The fields of a run that a result saves as they are.
+_SAVED_FIELDS = (
+    "scheme", "estimate", "n_failed", "fingerprint", "simulates_y", "default_method", "trials",
+    "notes",
+)  # fmt: skip
 
 
 @public("resample_sk")
@@ -37,45 +38,10 @@ class BootstrapResult(ResampledResult):
     It keeps a copy of the data and the seed. Methods that need the resamples make them again.
     """
 
-    @classmethod
-    def _run(
-        cls, study: Study, scheme: Scheme, plan: BootstrapPlan
-    ) -> tuple[BootstrapResult, Arrays]:
-        """The result, and the task's other outputs."""
-        notes = [*study_notes(study, plan), *plan.notes]
-        found = study.run(plan)
-        arrays, failures = found.arrays, found.failures
-        replicates = arrays.pop("values")
-        cure = "Merge rare levels, or keep rare classes with scheme='stratified'."
-        if study.model is None:
-            cure = "If a level that is absent should count as 0, return 0 for it."
-        notes += failure_notes(failures, plan.n_resamples)
-        notes += remarks.gap_notes(replicates, failures.n_failed, study.names, cure, study.estimate)
-        notes += advice.no_variation(study.estimate, replicates)
-        if plan.smaller:
-            cure = "Use scheme='paired'."
-            notes += shifts.smaller_samples(study.estimate, replicates, study.names, cure)
-        result = cls()
-        result._keep(
-            study,
-            scheme=scheme,
-            estimate=study.estimate,
-            replicates=replicates,
-            n_failed=failures.n_failed,
-            spread=dict(vars(plan.spread)),
-            fingerprint=fingerprint(plan),
-            intervals=plan.intervals,
-            simulates_y=plan.resamples(0, 1).y is not None,
-            selected=None,
-            notes=notes,
-        )
-        vars(result)["_plan"] = plan
-        return result, arrays
-
     @property
     def mc_error(self) -> Any:
         """The Monte Carlo error of ``se``: its standard deviation over reruns with other seeds."""
-        return self._shaped(self._spread.mc_error(self._replicates))
+        return self._shaped(self._bootstrap.spread.mc_error(self._replicates))
 
     @property
     def range_se(self) -> Any:
@@ -83,7 +49,7 @@ class BootstrapResult(ResampledResult):
 
         See Efron (1980), eq. 9.17.
         """
-        return self._shaped(self._spread.scale * spread.range_se(self._replicates))
+        return self._shaped(self._bootstrap.spread.scale * spread.range_se(self._replicates))
 
     def confidence_interval(
         self,
@@ -125,9 +91,10 @@ class BootstrapResult(ResampledResult):
             The named pair ``(low, high)``.
         """
         levels = levels_of(confidence_level, alternative)
-        limits = self._limits(method, se=se, n_inner=n_inner, transform=transform)
+        method = resolve(self._bootstrap, method)
+        limits = limits_of(self._bootstrap, method, se=se, n_inner=n_inner, transform=transform)
         interval = self._interval(limits.limit, levels)
-        announce(limits.notes_at(levels, slack=10))
+        announce(limits.notes_at(levels, method, slack=10))
         return interval
 
     def p_value(
@@ -151,7 +118,7 @@ class BootstrapResult(ResampledResult):
                 f"null must be a number, or numbers of shape {self._saved['shape']}; got {null!r}."
             )
         nulls = np.broadcast_to(nulls, self._saved["shape"]).ravel()
-        limits = self._limits(method, **options)
+        limits = limits_of(self._bootstrap, resolve(self._bootstrap, method), **options)
         announce(limits.notes)
         return self._shaped(intervals.p_value(limits.limit, nulls, alternative, limits.resolution))
 
@@ -185,7 +152,7 @@ class BootstrapResult(ResampledResult):
         """
         check_choice("smooth", smooth, [False, True])
         question = Question(self._ordinary("jackknife_after_bootstrap", True), of, studentize)
-        return jackknife_after(question, smooth)._announced()
+        return announced(AfterBootstrapResult(**jackknife_after(question, smooth)))
 
     def delta_after_bootstrap(self, of: Any = "se") -> AfterBootstrapResult:
         """As ``jackknife_after_bootstrap``, from derivatives in the rows' weights.
@@ -204,7 +171,8 @@ class BootstrapResult(ResampledResult):
         -------
         AfterBootstrapResult
         """
-        return delta_after(Question(self._ordinary("delta_after_bootstrap"), of))._announced()
+        question = Question(self._ordinary("delta_after_bootstrap"), of)
+        return announced(AfterBootstrapResult(**delta_after(question)))
 
     def better_bias(self) -> Any:
         """An estimate of the same bias as ``bias``, with far less Monte Carlo error.
@@ -215,9 +183,10 @@ class BootstrapResult(ResampledResult):
         """
         return self._shaped(better_bias(self._ordinary("better_bias")))
 
-    def _ordinary(self, what: str, or_parametric: bool = False) -> Run:
-        check_ordinary(self._plan, self._saved["scheme"], what, or_parametric)
-        return self._run_again
+    def _ordinary(self, what: str, or_parametric: bool = False) -> BootstrapRun:
+        run = self._bootstrap
+        check_ordinary(run.plan, run.scheme, what, or_parametric)
+        return run
 
     def summary(
         self, confidence_level: float = 0.95, method: str = "auto", **options: Any
@@ -226,7 +195,9 @@ class BootstrapResult(ResampledResult):
 
         The arguments are those of ``confidence_interval``.
         """
-        levels, limits = levels_of(confidence_level, "two-sided"), self._limits(method, **options)
+        run, levels = self._bootstrap, levels_of(confidence_level, "two-sided")
+        method = resolve(run, method)
+        limits = limits_of(run, method, **options)
         low, high = self._interval(limits.limit, levels)
         table = {"estimate": self._estimate, "se": self._se, "bias": self._bias}
         table.update(low=np.ravel(low), high=np.ravel(high), **self._count_column())
@@ -235,45 +206,71 @@ class BootstrapResult(ResampledResult):
         scheme = advice.describe(self._saved["scheme"])
         title = (
             f"Bootstrap, {len(self._replicates):,} resamples ({scheme}); "
-            f"{100 * confidence_level:g}% {TITLES[limits.method]} intervals"
+            f"{100 * confidence_level:g}% {METHODS[method].title} intervals"
         )
-        hints = advice.hints(
-            self._run_again, limits.method, self._spread.mc_error(self._replicates)
+        hints = advice.another_seed(run.se, run.spread.mc_error(run.raw_replicates))
+        if method == "bca":
+            hints += advice.dominant_unit(run.study, run.jackknife())
+        hints += advice.other_centre(run.plan, run.bias, run.se)
+        hints += advice.better_method(run.study, run.plan, method, valid_methods(run))
+        notes = self._notes + limits.notes_at(levels, method)
+        return Summary(title, self.names, table, hints, notes)
+
+    def _interval_title(self, method: str) -> str:
+        return METHODS[resolve(self._bootstrap, method)].title
+
+    def _finished_run(self) -> BootstrapRun:
+        return self._bootstrap
+
+    @cached_property
+    def _bootstrap(self) -> BootstrapRun:
+        saved = self._saved
+        return BootstrapRun(
+            open_study=lambda: self._study,
+            family=Family(saved["family"]),
+            spread=spread.Spread(**saved["spread"]),
+            names=saved["names"],
+            raw_replicates=saved["replicates"],
+            **{name: saved[name] for name in _SAVED_FIELDS},
         )
-        return Summary(title, self.names, table, hints, self._notes + limits.notes_at(levels))
-
-    def _limits(self, method: str, **options: Any) -> Limits:
-        check_choice("method", method, ["auto", *TITLES])
-        valid = self._saved["intervals"]
-        if method != "auto" and method not in valid:
-            raise ValueError(
-                f"method={method!r} is not valid for {self._saved['scheme']!r}. Use one of "
-                f"{', '.join(map(repr, valid))}."
-            )
-        return Limits.of(self._run_again, valid[0] if method == "auto" else method, **options)
-
-    @cached_property
-    def _run_again(self) -> Run:
-        return Run(self)
-
-    @cached_property
-    def _plan(self) -> BootstrapPlan:
-        plan = self._saved["scheme"]._plan(self._study, len(self._replicates))
-        if not np.allclose(fingerprint(plan), self._saved["fingerprint"], rtol=1e-5, atol=0):
-            raise ValueError(
-                "The resamples of this saved result cannot be made again: this numpy, or the "
-                "scheme, now draws other random numbers. Open it with the numpy that saved it, or "
-                "run it again."
-            )
-        return plan
-
-    @cached_property
-    def _spread(self) -> spread.Spread:
-        return spread.Spread(**self._saved["spread"])
 
     def _deviations(self) -> Array:
-        return self._spread.deviations(self._replicates)
+        return self._bootstrap.spread.deviations(self._replicates)
+
+    @cached_property
+    def _se(self) -> Array:
+        return self._bootstrap.se
 
     @cached_property
     def _bias(self) -> Array:
-        return self._spread.bias(self._estimate, self._replicates)
+        return self._bootstrap.bias
+
+    @classmethod
+    def _run(cls, study: Any, scheme: Any, plan: Any) -> Any:
+        run = run_bootstrap(study, scheme, plan)
+        return bootstrap_result(run), run.extras
+
+    _run_again = property(lambda self: self._bootstrap)
+    _plan = property(lambda self: self._bootstrap.plan)
+
+
+def bootstrap_result(
+    run: BootstrapRun, selected: Array | None = None, **more: Any
+) -> BootstrapResult:
+    """The result of a run.
+
+    ``selected`` is the share of refits that use each component, and ``more`` any other state.
+    """
+    result = BootstrapResult()
+    result._keep(
+        run.study,
+        family=run.family.value,
+        spread=dict(vars(run.spread)),
+        replicates=run.raw_replicates,
+        selected=selected,
+        intervals=(resolve(run, "auto"),),
+        **{name: getattr(run, name) for name in _SAVED_FIELDS},
+        **more,
+    )
+    vars(result)["_bootstrap"] = run
+    return result

@@ -2,27 +2,21 @@
 
 from __future__ import annotations
 
+from dataclasses import fields
 from functools import cached_property
-from math import comb
 from typing import Any
 
-import numpy as np
-
-from .._checks import remarks, shifts
-from .._checks.failures import failure_notes
-from .._checks.model import study_notes
-from .._checks.roughness import rough_notes
 from .._format import public
 from .._inference import jackknife
-from .._messages import announce
+from .._methods.jackknife import JackknifeRun, run_jackknife
 from .._study.study import Study
 from .._typing import Array, IntArray
-from .._validation import check_enumeration
 from ..schemes._deletion import DeletionScheme
-from ..schemes._plan import listed
-from ..schemes._resamples import Resamples
 from .base import ResampledResult
 from .linear import LinearResult
+
+# The fields of a run that a result saves as they are.
+_SAVED_FIELDS = "scheme", "units", "estimate", "replicates", "n_failed", "notes"
 
 
 @public("resample_sk")
@@ -33,38 +27,8 @@ class JackknifeResult(LinearResult, ResampledResult):
 
     @classmethod
     def _run(cls, study: Study, scheme: DeletionScheme) -> tuple[JackknifeResult, str]:
-        """The result, and the engine that ran."""
-        plan = scheme._plan(study)
-        tight = study.prepared(plan, tight=True)
-        estimate, found = tight.of_all_rows(), tight.run(plan, "deletions")
-        failures = found.failures
-        replicates, deletions = found.values, plan.deletions
-        notes = [
-            *study_notes(study, plan),
-            *plan.notes,
-            *failure_notes(failures, plan.n_resamples, "deletions"),
-            *remarks.gap_notes(
-                replicates, failures.n_failed, study.names, "Merge rare levels.", estimate
-            ),
-            *rough_notes(tight, plan, estimate, replicates),
-        ]
-        if deletions.counts.mean() > 0.2 * plan.design.n_units and deletions.counts.max() > 1:
-            cure = "Leave out fewer at a time, or use the bootstrap."
-            notes += shifts.smaller_samples(estimate, replicates, study.names, cure)
-        result = cls()
-        result._keep(
-            study,
-            kind="Jackknife",
-            scheme=scheme,
-            estimate=estimate,
-            replicates=replicates,
-            n_failed=failures.n_failed,
-            deletions=dict(vars(deletions)),
-            units=plan.deleted[:, 0] if deletions.counts.max() == 1 else None,
-            unit_name=plan.design.unit_name,
-            notes=notes,
-        )
-        return result, found.engine
+        run = run_jackknife(study, scheme)
+        return jackknife_result(run), run.engine
 
     @property
     def pseudovalues(self) -> Array:
@@ -86,30 +50,24 @@ class JackknifeResult(LinearResult, ResampledResult):
         """
         return self._shaped(jackknife.second_order_estimate(*self._singles_and_pairs))
 
-    @cached_property
+    @property
     def _singles_and_pairs(self) -> tuple[Array, Array, Array]:
-        study, n = self._study, len(self._replicates)
-        if self._units is None or len(self._deletions.sizes) > 1 or n < 3:
-            raise ValueError(
-                "Leaving out pairs is defined for scheme='delete_one' on one sample of at least "
-                "three, without strata. Use se and bias_corrected instead."
-            )
-        check_enumeration("pairs to leave out", comb(n, 2), "With this many, use se and bias.")
-        pairs = np.column_stack(np.triu_indices(n, 1))
-        plan = listed(Resamples(study.design, len(pairs), changed=pairs))
-        found = study.prepared(plan, tight=True).run(plan, "pairs")
-        failures = found.failures
-        if failures.n_failed:
-            raise ValueError(
-                f"Every pair is needed, but leaving out {failures.n_failed:,} of them failed, the "
-                f"first with {failures.first_error}. Use se and bias_corrected instead."
-            )
-        announce(failure_notes(failures, len(pairs), "pairs"))
-        return self._estimate, self._replicates, found.values
+        return self._estimate, self._replicates, self._jackknife.pairs
+
+    def _finished_run(self) -> JackknifeRun:
+        return self._jackknife
 
     @cached_property
+    def _jackknife(self) -> JackknifeRun:
+        return JackknifeRun(
+            open_study=lambda: self._study,
+            deletions=jackknife.Deletions(**self._saved["deletions"]),
+            **{name: self._saved[name] for name in _SAVED_FIELDS},
+        )
+
+    @property
     def _deletions(self) -> jackknife.Deletions:
-        return jackknife.Deletions(**self._saved["deletions"])
+        return self._jackknife.deletions
 
     @property
     def _influence(self) -> Array:
@@ -142,3 +100,18 @@ class JackknifeResult(LinearResult, ResampledResult):
         if self._units is not None:
             return f"Jackknife, each of {n:,} {name}s left out"
         return f"Jackknife, {n:,} sets of {self._deletions.counts.mean():.3g} {name}s left out"
+
+
+def jackknife_result(run: JackknifeRun, **more: Any) -> JackknifeResult:
+    """The result of a run. ``more`` is any other state to save."""
+    result = JackknifeResult()
+    result._keep(
+        run.study,
+        kind="Jackknife",
+        deletions={part.name: getattr(run.deletions, part.name) for part in fields(run.deletions)},
+        unit_name=run.study.design.unit_name,
+        **{name: getattr(run, name) for name in _SAVED_FIELDS},
+        **more,
+    )
+    vars(result)["_jackknife"] = run
+    return result

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import remarks
+from .._checks import advice, remarks
 from .._format import public
-from .._inference import intervals, jackknife
+from .._inference import columns, intervals, jackknife
 from .._methods.derivatives import infinitesimal, positive
 from .._study.study import Study
 from .._typing import Array, IntArray
@@ -85,25 +85,24 @@ class LinearResult(Result):
         if self._units is not None and saved.get("root") is None:
             labels, name = saved["labels"], saved["unit_name"]
             dominant = remarks.dominance(
-                self._deviations(),
+                columns.finite(self._deviations()),
                 self.names,
                 self._units,
                 labels,
                 name,
                 saved["kind"].lower(),
             )
-        if method != "uncorrected" and np.any(np.abs(self._centre - self._estimate) > self._se):
-            dominant.append(
-                "The intervals are about bias_corrected, which is over a standard error from the "
-                "estimate. For a penalised model, it aims at the value without the penalty. "
-                "method='uncorrected' gives intervals about the estimate."
-            )
+        if method != "uncorrected" and self._centre is not self._estimate:
+            dominant += advice.corrected_centre(self._bias, self._se)
         title = f"{self._title()}; {100 * confidence_level:g}% {self._method(method)} intervals"
         return Summary(title, self.names, table, dominant, self._notes)
 
     def _method(self, method: str) -> str:
         check_choice("method", method, ["auto", "t", "normal", "uncorrected"])
         return self._default_method if method == "auto" else method
+
+    def _interval_title(self, method: str) -> str:
+        return self._method(method)
 
     def _by_unit(self, values: Array) -> Any:
         units, labels = self._units, self._saved["labels"]
@@ -142,23 +141,7 @@ class InfluenceResult(LinearResult):
 
     @classmethod
     def _run(cls, study: Study, method: str) -> tuple[InfluenceResult, str]:
-        """The result, and the engine that ran."""
-        found, design = LINEARISATIONS[method](study), study.design
-        result = cls(
-            kind=f"{method.capitalize()} jackknife",
-            estimate=found.estimate,
-            slopes=found.slopes,
-            sizes=design.stratum_sizes[design.stratum_codes],
-            root=None,
-            bias=found.bias,
-            freedom=design.n_units - len(design.strata),
-            shape=study.shape,
-            names=study.names,
-            labels=study.labels,
-            unit_name=design.unit_name,
-            notes=found.notes,
-        )
-        return result, found.engine
+        return influence_result(study, method)
 
     def _deviations(self) -> Array:
         """``root`` is the parametric delta method's, whose spread does not come from the rows."""
@@ -186,3 +169,23 @@ class InfluenceResult(LinearResult):
     @property
     def _freedom(self) -> Any:
         return self._saved["freedom"]
+
+
+def influence_result(study: Study, method: str) -> tuple[InfluenceResult, str]:
+    """The result, and the engine that ran."""
+    found, design = LINEARISATIONS[method](study), study.design
+    result = InfluenceResult(
+        kind=f"{method.capitalize()} jackknife",
+        estimate=found.estimate,
+        slopes=found.slopes,
+        sizes=design.stratum_sizes[design.stratum_codes],
+        root=None,
+        bias=found.bias,
+        freedom=design.n_units - len(design.strata),
+        shape=study.shape,
+        names=study.names,
+        labels=study.labels,
+        unit_name=design.unit_name,
+        notes=found.notes,
+    )
+    return result, found.engine

@@ -26,7 +26,11 @@ _INNER_CELLS = 2**23
 
 @dataclass(frozen=True, eq=False)
 class NestedTask:
-    """``reduce`` takes the inner replicates, one column for each outer resample and component."""
+    """Evaluates a task on the inner resamples of each resample, and reduces their values.
+
+    ``reduce`` gets a row for each inner resample, and a column for each outer resample and
+    component.
+    """
 
     task: Task
     inner: Plan
@@ -66,7 +70,7 @@ class NestedTask:
 
 
 def inner_bootstrap(outer: BootstrapPlan, n_inner: int, seed: int) -> Plan:
-    """The ordinary bootstrap; or, for a series, the outer plan's blocks."""
+    """The plan of an inner bootstrap: the ordinary one, or blocks for a time series."""
     design, draw = outer.design, partial(draw_with_replacement, outer.design)
     own_seed = int(generator(seed, Stream.INNER).integers(2**63))
     if outer.serial and isinstance(outer.make, Blocks):

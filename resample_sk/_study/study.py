@@ -6,6 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from copy import copy
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, TypeVar
 
 from .._data.design import Design
@@ -14,6 +15,8 @@ from .._run.failures import FailureLog
 from .._run.options import Options
 from .._run.task import Arrays, Task
 from .._typing import Array
+from ..schemes._deletion import DeletionPlan, DeletionScheme
+from ..schemes._names import jackknife_plan
 from ..schemes._plan import Plan, whole
 from ..schemes._sample import FittedModel
 from .nested import NestedTask
@@ -35,6 +38,19 @@ class Evaluation:
         return self.arrays["values"]
 
 
+@dataclass(frozen=True)
+class Jackknife:
+    """The statistic of all the data, and of the data without each of a plan's sets of units."""
+
+    plan: DeletionPlan
+    estimate: Array
+    replicates: Array
+
+    @cached_property
+    def influence(self) -> Array:
+        return self.plan.deletions.influence(self.estimate, self.replicates)
+
+
 class Study(ABC):
     """Evaluates a statistic on the resamples of any plan. It also serves schemes as their sample.
 
@@ -46,6 +62,15 @@ class Study(ABC):
         The number from which all randomness follows, and how to run.
     shape, names, estimate
         The statistic's shape, its components' names, and its value for all the data, as a vector.
+    n_parameters
+        Roughly how many parameters are fitted to each resample; 0 if no model is.
+    curve
+        For a statistic that is a curve: plain data, with its "grid", "x_label" and "y_label".
+    trials
+        For each component that is a proportion, the number of independent trials behind it, and
+        NaN for the others. It gives an estimate of 0 or 1 an exact binomial limit.
+    default_interval
+        The bootstrap interval that suits this statistic better than the scheme's default does.
     """
 
     design: Design
@@ -55,6 +80,10 @@ class Study(ABC):
     shape: tuple[int, ...]
     names: list[str]
     estimate: Array
+    n_parameters: int = 0
+    curve: dict[str, Any] | None = None
+    trials: Array | None = None
+    default_interval: str | None = None
     _prepared: Task | None = None
 
     def run(
@@ -94,14 +123,35 @@ class Study(ABC):
         """The statistic of the data themselves, computed just as a replicate is."""
         return self.run(whole(self.design), options=Options(on_failure="raise")).values[0]
 
+    def jackknife(self, scheme: DeletionScheme, design: Design | None = None) -> Jackknife:
+        """The jackknife that an interval or a diagnostic needs. It is run only once.
+
+        ``design`` replaces the study's own, for a scheme that has added strata. A deletion that
+        fails leaves NaN, with no warning.
+        """
+        key = repr(scheme), design or self.design
+        if key not in self._jackknives:
+            plan = jackknife_plan(scheme, self, design)
+            tight = self.prepared(plan, tight=True)
+            replicates = tight.run(plan, "jackknife", self.options.tolerant()).values
+            self._jackknives[key] = Jackknife(plan, tight.of_all_rows(), replicates)
+        return self._jackknives[key]
+
+    @cached_property
+    def _jackknives(self) -> dict[Any, Jackknife]:
+        return {}
+
     def nested(self: _S, inner: Plan, reduce: Callable[[Array], Array]) -> _S:
-        """From a prepared study, one whose value for a resample sums up resamples of that one."""
+        """A study that resamples each resample by ``inner``, and gives ``reduce`` of the values.
+
+        This study must have been prepared.
+        """
         assert self._prepared is not None
         return self._running(NestedTask(self._prepared, inner, reduce))
 
     def _running(self: _S, task: Task) -> _S:
         study = copy(self)
-        study._prepared = task
+        study._prepared, study._jackknives = task, {}
         return study
 
     @abstractmethod

@@ -5,11 +5,40 @@ from __future__ import annotations
 from .studies import State, fields, read_study
 
 _DESCRIPTION = ("shape", "names", "labels", "notes")
+_SCHEMES = "resample_sk.schemes"
+_FAMILIES = {
+    "Paired": "rows",
+    "Bayesian": "weights",
+    "Block": "blocks",
+    "Residual": "residual",
+    "Wild": "wild",
+    "Parametric": "simulated",
+    "RandomizedLabels": "simulated",
+    "Smoothed": "simulated",
+    "Pooled": "pooled",
+    "Subsample": "subsamples",
+    "TypicalValues": "typical values",
+}
 
 
 def read_bootstrap(state: State) -> State:
-    own = ("spread", "fingerprint", "intervals", "simulates_y", "selected")
-    return {**_read_resampled(state), **fields(state, *own)}
+    """Format 1 listed the valid intervals, with the default first. That default is kept."""
+    scheme, valid = state["scheme"], state["intervals"]
+    families = {
+        **_FAMILIES,
+        "Given": "rows" if "tilting" in valid else "given",
+        "HalfSamples": "random halves" if "percentile" in valid else "designed halves",
+    }
+    ours = [base.__name__ for base in type(scheme).__mro__ if base.__module__ == _SCHEMES]
+    if ours[0] == "Subsample":  # its default size did not depend on the model
+        vars(scheme)["_follows_model"] = False
+    return {
+        **_read_resampled(state),
+        **fields(state, "spread", "fingerprint", "simulates_y", "selected", "intervals"),
+        "family": families.get(ours[0], "custom"),
+        "default_method": valid[0],
+        "trials": None,
+    }
 
 
 def read_jackknife(state: State) -> State:

@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from ..._inference import projection
 from ..._inference.internal_error import centred
-from ..._results.after import AfterBootstrapResult, Deviations
 from ..._run.options import Options
 from ..._typing import Array
 from ...schemes._plan import listed
 from ...schemes._resamples import Resamples
 from ..derivatives import gradient
-from ..run import Run
+from ..run import BootstrapRun
+from .answer import Deviations, answer
 from .question import Question, deleted_changes
 from .unit_weights import counts_by_unit
 
@@ -20,12 +22,12 @@ _MOST_FOR_REGRESSION = 2000
 _STEP = 0.25
 
 
-def delta_after(question: Question) -> AfterBootstrapResult:
+def delta_after(question: Question) -> dict[str, Any]:
     design = question.run.design
     freedom = max(1, design.n_units - len(design.strata))
     found = _by_batches(question, freedom) if question.is_own else _by_scores(question, freedom)
     sizes = design.stratum_sizes[design.stratum_codes]
-    return AfterBootstrapResult._of("Delta-after-bootstrap", question, found, sizes, "")
+    return answer("Delta-after-bootstrap", question, found, sizes)
 
 
 def _by_scores(question: Question, freedom: int) -> Deviations:
@@ -58,7 +60,7 @@ def _by_batches(question: Question, freedom: int) -> Deviations:
     return Deviations.from_batches(centred(slopes, design.strata), freedom)
 
 
-def better_bias(run: Run) -> Array:
+def better_bias(run: BootstrapRun) -> Array:
     """The mean replicate, less the statistic at the resamples' mean weights."""
     study, design = run.study, run.design
     if reason := study.why_rough():

@@ -9,26 +9,28 @@ import numpy as np
 
 from ..._inference import internal_error
 from ..._inference.internal_error import WeightedMeans
-from ..._results.after import AfterBootstrapResult, Deviations
 from ..._typing import Array, IntArray
-from ..run import Run
+from ..run import BootstrapRun
+from .answer import Deviations, answer
 from .question import Question, deleted_changes
 from .unit_weights import deletion_weights
 
 
-def jackknife_after(question: Question, smooth: bool) -> AfterBootstrapResult:
+def jackknife_after(question: Question, smooth: bool) -> dict[str, Any]:
     design = question.run.design
     n = design.stratum_sizes[design.stratum_codes]
     analysis = _Analysis(question, np.sqrt((n - 1) / n)[:, None], smooth)
     found = analysis.by_batches() if question.is_own else analysis.by_scores()
     kind = "Smoothed jackknife-after-bootstrap" if smooth else "Jackknife-after-bootstrap"
-    cure = "" if smooth else ", or pass smooth=True, which needs far fewer"
+    cheaper = None if smooth else "smooth"
     if question.is_bias and question.errors is None and question.run.plan.law is None:
-        cure = ", or use delta_after_bootstrap, which needs far fewer for the bias"
-    return AfterBootstrapResult._of(kind, question, found, np.sqrt(n * (n - 1.0)), cure)
+        cheaper = "delta"
+    return answer(kind, question, found, np.sqrt(n * (n - 1.0)), cheaper)
 
 
-def deleted_percentiles(run: Run, levels: list[float], studentize: Any) -> tuple[Array, Array]:
+def deleted_percentiles(
+    run: BootstrapRun, levels: list[float], studentize: Any
+) -> tuple[Array, Array]:
     """The percentiles, of shape (levels, components), and the same without each unit."""
     question = Question(run, levels, studentize)
     deleted = np.tile(question.value, (run.design.n_units, 1))

@@ -15,7 +15,8 @@ from ..._inference.jackknife import relative_influence
 from ..._study.values import function_name, indexed_names
 from ..._typing import Array, IntArray
 from ..._validation import check_choice, check_level
-from ..run import Run
+from ..inner import inner_se
+from ..run import BootstrapRun
 
 _NAMED = {
     "se": (functionals.StandardDeviation, "standard error"),
@@ -70,7 +71,7 @@ class Question:
     functional: Any
     title: str
 
-    def __init__(self, run: Run, of: Any, studentize: Any = False) -> None:
+    def __init__(self, run: BootstrapRun, of: Any, studentize: Any = False) -> None:
         self.run, self.shape, self.names = run, run.study.shape, run.names
         self.is_own, self.fewest, self.is_location = callable(of), _FEWEST, False
         self._choose(of)
@@ -134,28 +135,30 @@ class Question:
         return values - deleted_changes(self.run)[units] if self.is_bias else values
 
 
-def deleted_changes(run: Run) -> Array:
+def deleted_changes(run: BootstrapRun) -> Array:
     """How the estimate changes when each unit is left out."""
     return run.once("deleted changes", partial(_deleted_changes, run))
 
 
-def _deleted_changes(run: Run) -> Array:
+def _deleted_changes(run: BootstrapRun) -> Array:
     jackknife = run.jackknife(most=run.design.n_units)
     changes = np.zeros((run.design.n_units, len(run.estimate)))
     changes[jackknife.plan.deleted[:, 0]] = jackknife.replicates - jackknife.estimate
     return changes
 
 
-def estimate_influence(run: Run) -> Array:
+def estimate_influence(run: BootstrapRun) -> Array:
     """Each unit's relative influence on the estimate (Efron 1992, eq. 2.4)."""
     return relative_influence(centred(-deleted_changes(run), run.design.strata))
 
 
-def _inner_errors(run: Run, studentize: Any) -> Array:
+def _inner_errors(run: BootstrapRun, studentize: Any) -> Array:
     """Each resample's own standard error; NaN where it is 0, as for the studentized interval."""
     if not callable(studentize):
         check_choice("studentize", studentize, [False, True, "jackknife", "bootstrap"])
-    outer, inner = run.inner_se("jackknife" if studentize is True else studentize, None, np.asarray)
+    outer, inner = inner_se(
+        run, "jackknife" if studentize is True else studentize, None, np.asarray
+    )
     errors = np.where(inner > 1e-8 * np.nan_to_num(outer), inner, np.nan)
     if np.all(columns.count(errors) < len(errors) / 2):
         raise ValueError(

@@ -1,4 +1,4 @@
-"""Tilting limits: the statistic of the data, reweighted as far as the bootstrap allows."""
+"""The tilting interval, whose limits are the statistic of the data under tilted weights."""
 
 from __future__ import annotations
 
@@ -6,18 +6,18 @@ from functools import partial
 
 import numpy as np
 
+from ..._checks import limits as words
 from ..._inference import columns, tilting
-from ..._inference.intervals import Limit
-from ..._typing import Array, BoolArray
+from ..._typing import Array
 from ...schemes._plan import listed
 from ...schemes._resamples import Resamples
-from ..run import Run
+from ..run import BootstrapRun
+from .limits import Limits
 
 _ENLARGED_ROWS = 100_000
 
 
-def tilted_limit(run: Run) -> tuple[Limit, BoolArray]:
-    """The limits, and the components that have none because they are flat."""
+def tilted(run: BootstrapRun) -> Limits:
     if reason := run.study.why_rough():
         raise ValueError(f"Tilting needs a smooth statistic, but {reason}. Use method='bca'.")
     slopes, sums = run.once("tilting", partial(_slopes_and_sums, run))
@@ -34,17 +34,18 @@ def tilted_limit(run: Run) -> tuple[Limit, BoolArray]:
             found[j] += change(tilting.weights(slopes[:, j], run.design.strata, tilt))[j]
         return found
 
-    return limit, flat
+    limits = Limits(run, limit).unless_degenerate("tilting")
+    return limits.or_percentile(flat, "tilting", words.NO_INFLUENCE)
 
 
-def _slopes_and_sums(run: Run) -> tuple[Array, Array]:
+def _slopes_and_sums(run: BootstrapRun) -> tuple[Array, Array]:
     """Each unit's influence, scaled to unit length, and its total in each resample."""
     jackknife = run.jackknife(most=run.design.n_units)
     slopes = np.zeros((run.design.n_units, len(run.estimate)))
     slopes[jackknife.plan.deleted[:, 0]] = jackknife.plan.deletions.slopes(jackknife.influence)
-    slopes = np.nan_to_num(slopes)
+    slopes = np.nan_to_num(columns.finite(slopes))
     size = columns.root_sum_of_squares(slopes)
-    slopes = np.where(size > 1e-6 * run.se + run.tolerance, slopes / size, 0)
+    slopes = np.where(size > 1e-6 * run.finite_se + run.tolerance, slopes / size, 0)
     return slopes, np.vstack([counts @ slopes for _, counts in run.plan.unit_counts()])
 
 
@@ -55,7 +56,7 @@ class _Reweighted:
     proportion. That is the same thing only if the statistic does not depend on the sample's size.
     """
 
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: BootstrapRun) -> None:
         self.run, design = run, run.design
         no_weights = run.study.why_no_weights()
         self.copies = int(np.clip(_ENLARGED_ROWS // design.n_rows, 8, 2000)) if no_weights else 0
@@ -67,7 +68,7 @@ class _Reweighted:
             )
 
     def _depends_on_size(self) -> bool:
-        """Tried on a resample too, since a total may happen to be 0 for the data."""
+        """A resample is tried too, since a total may happen to be 0 for the data."""
         run = self.run
         b = int(np.argmin(np.isnan(run.replicates).sum(axis=1)))
         counts = run.plan.resamples(b, b + 1).row_weights()[0, run.design.first_rows]

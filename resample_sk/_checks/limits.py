@@ -1,0 +1,46 @@
+"""The warnings that an interval can call for. Each takes the names of the components concerned."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from .._messages import listing
+
+TIED = "most replicates equal the estimate"
+ONE_SIDED = "all the replicates lie on one side of the estimate"
+NO_INFLUENCE = "no row has any influence on it"
+NO_INNER_SE = "its inner standard error is mostly 0 or missing"
+
+
+def undefined(title: str, names: Sequence[str], reason: str) -> str:
+    return (
+        f"The {title} interval is not defined for {listing(names)}: {reason}. The percentile "
+        "interval is given there instead; treat it as rough."
+    )
+
+
+def no_acceleration(names: Sequence[str]) -> str:
+    return (
+        f"BCa's acceleration is not defined for {listing(names)}: leaving rows out does not move "
+        "it, as with a tied median. The BC interval is given there instead."
+    )
+
+
+def lost_pivots(names: Sequence[str], count: int) -> str:
+    return (
+        f"Up to {count:,} resamples have an inner standard error of 0, or none, for "
+        f"{listing(names)}. They are left out, which narrows the studentized interval. Use "
+        "method='bca' for such discrete data."
+    )
+
+
+def too_few_resamples(names: Sequence[str], needed: float, method: str) -> str:
+    cure = f"Raise n_resamples to {needed:,.0f} at the very least"
+    if method == "calibrated":
+        cure = "Raise n_resamples and n_inner"
+    elif needed > 1e6:
+        cure = "The correction is extreme, so use method='percentile'"
+    return (
+        f"There are too few resamples for this confidence level: a limit of {listing(names)} is "
+        f"the outermost replicate, so the interval is too narrow. {cure}, or lower the level."
+    )
