@@ -1,63 +1,52 @@
-"""Telling whether a solver that reports success has stopped short of its optimum."""
+"""A solver that reports success although it has stopped short of its optimum."""
 
 from __future__ import annotations
 
 import numpy as np
-from sklearn import linear_model
 
+from .._fit.known import linear
 from .._fit.known.composites import name_of
 from .._inference import columns
-from .._run.options import Options
 from .._study.model import ModelStudy
 from .._study.statistics.coefficients import Coefficients
 from .._typing import Array
 from ..schemes._plan import whole
-from .model import guard_notes
+from .estimability import undetermined
 from .outcome import Outcome
-
-# Their tol bounds the mean gradient, which says little where there are many rows or columns alike.
-_BY_GRADIENT = (
-    linear_model.LogisticRegression,
-    linear_model.PoissonRegressor,
-    linear_model.GammaRegressor,
-    linear_model.TweedieRegressor,
-)
 
 
 def stops_short(outcome: Outcome) -> list[str]:
+    """Compare the estimate with one more fit, solved to many more digits.
+
+    Refits that stop short stop at much the same place, so their spread can be far too small.
+    """
     study = outcome.study
-    if not isinstance(study, ModelStudy):
+    if not isinstance(study, ModelStudy) or not outcome.was_refitted:
         return []
-    return stopping_notes(study.with_statistic(study.statistic), outcome.se)
+    return stopping_notes(study, outcome.se)
 
 
 def stopping_notes(study: ModelStudy, se: Array) -> list[str]:
-    """The refits then stop at much the same place, and their spread is not the optimum's.
-
-    Unless a batched solver has vouched for the fit, this takes one more, solved tightly.
-    """
-    fitter, final = study.fitter, study.fitter.full.final
-    if type(final) not in _BY_GRADIENT or final.solver not in ("lbfgs", "newton-cg"):
+    full = study.fitter.full
+    if not isinstance(study.statistic, Coefficients):
         return []
-    has_warned = np.max(final.n_iter_) >= final.max_iter
-    if has_warned or fitter.is_well_posed or not isinstance(study.statistic, Coefficients):
+    if not linear.may_stop_short(full.final) or undetermined(full):
         return []
-    if guard_notes(study):  # there is then no one optimum
-        return []
-    loose = _of_all_the_data(study, tight=False) if fitter.is_prefit else study.estimate
+    loose = _of_all_the_data(study, tight=False) if study.fitter.is_prefit else study.estimate
     gaps = np.abs(_of_all_the_data(study, tight=True) - loose)
-    # A coefficient that the optimum holds at 0 may have no spread but rounding.
-    ratios = np.nan_to_num(columns.divide(gaps, se)) * (gaps > 1e-6 * np.nanmax(np.abs(loose)))
+    # A coefficient that is 0 at the optimum may have no spread but rounding error.
+    is_real = gaps > 1e-6 * np.nanmax(np.abs(loose))
+    ratios = np.nan_to_num(columns.divide(gaps, se)) * is_real
     worst = int(np.argmax(ratios))
     if ratios[worst] <= 1:
         return []
     return [
-        f"{name_of(final)} stops short of its optimum, by {ratios[worst]:.1f} standard errors for "
-        f"{study.names[worst]!r}. So do the refits, which can make the standard errors far too "
+        f"{name_of(full.final)} stops short of its optimum, by {ratios[worst]:.1f} standard errors "
+        f"for {study.names[worst]!r}. So do the refits, which can make the standard errors far too "
         "small. Lower its tol, to 1e-8 say, or use solver='newton-cholesky'."
     ]
 
 
 def _of_all_the_data(study: ModelStudy, tight: bool) -> Array:
-    plan = whole(study.design)
-    return study.prepared(plan, tight=tight).run(plan, options=Options(may_fail=1.0)).values[0]
+    plan, bare = whole(study.design), study.with_statistic(study.statistic)
+    return bare.prepared(plan, tight=tight).run(plan, options=study.options.aside("warn")).values[0]

@@ -13,6 +13,7 @@ from .._study.statistics.function import Function
 from .._study.statistics.predictions import Predictions, Transformed
 from .._study.study import Study
 from ..schemes._plan import Plan
+from .estimability import undetermined
 from .inner_splits import leak_notes
 from .outcome import Outcome
 
@@ -53,10 +54,9 @@ def study_notes(study: Study, plan: Plan) -> list[str]:
 
 def guard_notes(study: ModelStudy) -> list[str]:
     """Why the data may not determine a linear model's coefficients."""
-    guard = study.fitter.full.guard
-    if guard is None or isinstance(study.statistic, Predictions):
+    if isinstance(study.statistic, Predictions):
         return []
-    return guard.notes(study.fitter.is_well_posed)
+    return undetermined(study.fitter.full)
 
 
 def _doubts(study: ModelStudy) -> list[str]:

@@ -22,6 +22,8 @@ class Outcome:
         The statistic of all the data, as a vector, and that of each resample, as a row.
     label
         What messages call the resamples: "resamples" or "deletions".
+    was_refitted
+        Whether the estimator's own ``fit`` made the replicates, rather than a batched solver.
     """
 
     study: Study
@@ -30,6 +32,7 @@ class Outcome:
     replicates: Array
     failures: FailureLog
     label: str = "resamples"
+    was_refitted: bool = True
 
     @cached_property
     def se(self) -> Array:

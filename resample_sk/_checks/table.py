@@ -14,12 +14,13 @@ from ..schemes._deletion import DeletionPlan
 from ..schemes._plan import BootstrapPlan
 from . import convergence, failures, model, replicates, roughness, shifts
 from .outcome import Outcome
+from .schemes import scheme_notes
 
 Check = Callable[[Outcome], Sequence[str]]
 
 
 def _of_the_scheme(outcome: Outcome) -> Sequence[str]:
-    return outcome.plan.notes
+    return scheme_notes(outcome.study, outcome.plan)
 
 
 EVERY_RUN: tuple[Check, ...] = (
@@ -43,7 +44,10 @@ JACKKNIFE: tuple[Check, ...] = (
 
 def bootstrap_notes(study: Study, plan: BootstrapPlan, found: Evaluation) -> list[str]:
     """The warnings for a finished bootstrap, in which ``study`` ran ``plan``."""
-    outcome = Outcome(study, plan, study.estimate, found.values, found.failures)
+    was_refitted = found.engine == "refit"
+    outcome = Outcome(
+        study, plan, study.estimate, found.values, found.failures, was_refitted=was_refitted
+    )
     return [note for check in BOOTSTRAP for note in check(outcome)]
 
 

@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 import numpy as np
-from sklearn.linear_model import LogisticRegression
 
 from ..._data.arrays import dense
 from ..._typing import Array, Estimator
-from .estimability import is_unpenalised
+from ..known import linear
 
 
 def same_classes(model: Estimator, fitted: Estimator) -> bool:
@@ -30,9 +29,9 @@ def in_full_classes(
     intercepts, and without a penalty its slopes, are measured from the mean over all its classes.
     """
     table = np.full((len(np.atleast_2d(dense(reference.coef_))), 1 + coef.shape[1]), np.nan)
-    is_softmax = isinstance(final, LogisticRegression)
+    is_softmax = linear.is_logistic(final)
     rows = {suffix: j for j, suffix in enumerate(row_suffixes(reference, len(table)))}
-    if len(coef) > 1 and not (is_softmax and is_unpenalised(final)):
+    if len(coef) > 1 and not (is_softmax and linear.is_unpenalised(final)):
         places = [rows[suffix] for suffix in row_suffixes(final, len(coef))]
         table[places] = np.column_stack([intercept + (np.nan if is_softmax else 0), coef])
     return table[:, 0], table[:, 1:]
@@ -42,6 +41,6 @@ def row_suffixes(final: Estimator, n_rows: int) -> list[str]:
     if n_rows == 1:
         return [""]
     classes = getattr(final, "classes_", ())
-    if hasattr(final, "support_vectors_"):  # one row for each pair of classes
+    if linear.is_one_against_one(final):
         return [f"[{a} vs {b}]" for i, a in enumerate(classes) for b in classes[i + 1 :]]
     return [f"[{label}]" for label in (classes if len(classes) == n_rows else range(n_rows))]

@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-import warnings
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from ..._fit.findings import OtherChoice
 from ..._fit.fits import Fits
 from ..._fit.full_fit import FullFit
 from ..._fit.known.composites import tuned
 from ..._run.task import Arrays
 from ..._typing import Estimator
-from ...exceptions import ResamplingWarning
 from ..statistic import Statistic
 
 
@@ -51,7 +50,7 @@ class Estimators(Statistic):
 
 
 class TunedChoices(Statistic):
-    """Warns of refits that tune themselves otherwise than the full fit did."""
+    """Reports the refits whose inner search chose other parameters than the full fit's."""
 
     why_not_batched = "the estimator tunes itself in each refit"
 
@@ -63,7 +62,10 @@ class TunedChoices(Statistic):
 
     def read(self, fits: Fits) -> Arrays:
         for b in range(len(fits)):
-            _warn_of_other_choices(tuned(fits.estimator(b)), self.choices)
+            found = tuned(fits.estimator(b))
+            for name, expected in self.choices.items():
+                if not _is_same_choice(found.get(name), expected):
+                    OtherChoice.report(name)
         return {}
 
 
@@ -74,18 +76,8 @@ class Kept:
         self.model = model
 
 
-def _warn_of_other_choices(found: dict[str, Any], expected: dict[str, Any]) -> None:
-    for name, choice in expected.items():
-        other = found.get(name)
-        if other is None or np.asarray(choice).dtype.kind not in "iuf":
-            is_same = repr(other) == repr(choice)
-        else:  # a grid that is made from the data drifts a little; its steps are 7% or more
-            is_same = np.allclose(other, choice, rtol=0.035, atol=0)
-        if not is_same:
-            warnings.warn(
-                f"{name} differs from the full fit's. The jackknife needs a smooth statistic, and "
-                "multiplies such jumps by n - 1, so its standard error and bias can be far off. "
-                "Use the bootstrap (BootstrapSE), or fix the tuned parameter.",
-                ResamplingWarning,
-                stacklevel=1,
-            )
+def _is_same_choice(choice: Any, expected: Any) -> bool:
+    if choice is None or np.asarray(expected).dtype.kind not in "iuf":
+        return repr(choice) == repr(expected)
+    # A grid that is made from the data drifts a little, while its steps are 7% or more.
+    return np.allclose(choice, expected, rtol=0.035, atol=0)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Callable
 from copy import deepcopy
 from typing import Any
@@ -11,24 +10,17 @@ import numpy as np
 
 from ..._data import rows as containers
 from ..._fit.columns.coefficients import same_classes
+from ..._fit.findings import ReadByPosition
 from ..._fit.fits import Fits
 from ..._fit.full_fit import FullFit
 from ..._fit.known import components as alignment
 from ..._fit.known.composites import unwrap
 from ..._fit.one_fit import Refit
 from ..._typing import Array, Estimator
-from ...exceptions import ResamplingWarning
 from .. import values
 from ..statistic import Values
 
 _USES_LATER_STEPS = ("predict", "predict_proba", "decision_function", "score", "coef_")
-
-
-_BY_POSITION = (
-    "The statistic function reads coefficients by position, but the resample has other columns, "
-    "classes or signs than the full fit, or cannot estimate them all. Use statistic='auto', which "
-    "matches them by name."
-)
 
 
 class Function(Values):
@@ -81,7 +73,7 @@ class Function(Values):
         if self.guard is not None and comparable:
             comparable = not self.guard.check(refit, placement)[0].any()
         if self.by_position and not comparable:
-            warnings.warn(_BY_POSITION, ResamplingWarning, stacklevel=1)
+            ReadByPosition.report("coef_")
         return self.reference.read(
             self._call(refit, weights, self._with_aligned_steps(refit.model))
         )

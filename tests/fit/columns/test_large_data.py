@@ -12,7 +12,7 @@ from sklearn.linear_model import LinearRegression, LogisticRegression
 from sklearn.preprocessing import OneHotEncoder
 
 from resample_sk import BootstrapSE, CrossValidatedExcessError
-from resample_sk._fit.columns.estimability import Features, _SparseFeatures
+from resample_sk._inference.estimability import Features, _SparseFeatures
 from resample_sk.exceptions import ResamplingWarning
 from resample_sk.schemes import Given
 

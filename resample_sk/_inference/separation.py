@@ -9,13 +9,14 @@ from scipy import sparse
 from scipy.optimize import linprog
 from scipy.special import softmax
 
-from ..._typing import Array, IntArray
+from .._typing import Array, IntArray
 
 
 def is_separated(basis: Any, labels: IntArray, probabilities: Array) -> bool:
-    """``basis``, dense or sparse, has columns of about unit size.
+    """Whether the logistic likelihood of these classes has no maximum.
 
-    A fit's probabilities settle most cases cheaply.
+    ``basis`` is the design matrix, dense or sparse, with independent columns of about unit size.
+    The ``probabilities`` of any fit settle most cases cheaply, and a linear program the rest.
     """
     if np.array_equal(probabilities.argmax(axis=1), labels):
         return True
@@ -25,7 +26,7 @@ def is_separated(basis: Any, labels: IntArray, probabilities: Array) -> bool:
 
 
 def _is_near_a_maximum(basis: Any, labels: IntArray, probabilities: Array) -> bool:
-    """Under separation Newton's steps never shrink, until the curvature is lost in rounding."""
+    """Whether Newton's steps from this fit soon become small, as they never do under separation."""
     scores = np.log(np.maximum(probabilities, 1e-300))
     others = range(probabilities.shape[1] - 1)  # the first class's score is held fixed
     for _ in range(3):
