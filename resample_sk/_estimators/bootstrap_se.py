@@ -6,19 +6,20 @@ from typing import Any
 
 from sklearn.utils.validation import check_is_fitted
 
-from .._checks.convergence import stopping_notes
 from .._data.data import Data
 from .._fit.refit import kept
 from .._format import public
-from .._methods.selection import selection_of
-from .._results.base import ConfidenceInterval
-from .._results.bootstrap import BootstrapResult
-from .._results.predictions import Predictor
+from .._messages import announce
+from .._methods.predictions import Predictor
+from .._methods.run import run_bootstrap
+from .._methods.selection import selection_column, selection_frequency
+from .._results.base import ConfidenceInterval, levels_of, run_of, take_notes
+from .._results.bootstrap import BootstrapResult, bootstrap_result
 from .._run.options import Options
 from .._study.statistics.extras import ColumnsInUse, Estimators
 from .._typing import Array, Estimator
 from .._validation import check_choice, check_count
-from ..schemes._names import bootstrap_scheme
+from ..schemes._names import bootstrap_plan, bootstrap_scheme
 from ._statistic_base import StatisticWrapper
 
 
@@ -154,7 +155,7 @@ class BootstrapSE(StatisticWrapper):
 
     def _resample(self, data: Data, seed: int, options: Options) -> list[str]:
         scheme, study = bootstrap_scheme(self.scheme), self._study(data, seed, options)
-        plan = scheme._plan(study, self.n_resamples)
+        plan = bootstrap_plan(scheme, study, self.n_resamples)
         full = study.fitter.full
         if full.candidates.selects or full.guard is not None:
             study = study.with_extras(ColumnsInUse(full))
@@ -162,18 +163,14 @@ class BootstrapSE(StatisticWrapper):
         is_refitted = self.engine_ == "refit"
         if is_refitted and kept.should_keep(self.keep_estimators, self.estimator_, plan):
             study = study.with_extras(Estimators())
-        self.result_, extras = BootstrapResult._run(study, scheme, plan)
-        self._models = kept.models_in(extras, self.estimator_)
-        self.result_._notes.extend(
-            stopping_notes(study.with_statistic(study.statistic), self.result_._se)
-        )
-        if "selected" in extras:
-            self.selection_frequency_, column = selection_of(
-                extras, study, self.result_._replicates
-            )
+        run, selected = run_bootstrap(study, scheme, plan), None
+        self._models = kept.models_in(run.extras, self.estimator_)
+        if "selected" in run.extras:
+            self.selection_frequency_ = selection_frequency(run)
             self.selection_names_ = full.candidates.names
-            self.result_._saved["selected"] = column
-        return self.result_._take_notes()
+            selected = selection_column(run, self.selection_names_)
+        self.result_ = bootstrap_result(run, selected)
+        return take_notes(self.result_)
 
     def predict_se(self, X: Any) -> Array:
         """The standard error of each prediction, or of each class probability.
@@ -189,7 +186,10 @@ class BootstrapSE(StatisticWrapper):
             Shaped like the output of ``predict``, or of a classifier's ``predict_proba``.
         """
         check_is_fitted(self)
-        return Predictor(self.result_, self._models).se(X)
+        predictor = Predictor(run_of(self.result_), self._models)
+        se = predictor.se(X)
+        announce(predictor.notes)
+        return se
 
     def predict_interval(
         self, X: Any, confidence_level: float = 0.95, kind: str = "confidence"
@@ -215,4 +215,7 @@ class BootstrapSE(StatisticWrapper):
             The named pair ``(low, high)``, each shaped as for ``predict_se``.
         """
         check_is_fitted(self)
-        return Predictor(self.result_, self._models).interval(X, confidence_level, kind)
+        predictor = Predictor(run_of(self.result_), self._models)
+        limits = predictor.interval(X, levels_of(confidence_level, "two-sided"), kind)
+        announce(predictor.notes)
+        return ConfidenceInterval(*limits)

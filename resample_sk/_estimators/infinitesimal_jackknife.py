@@ -6,7 +6,8 @@ from typing import Any
 
 from .._data.data import Data
 from .._format import public
-from .._results.linear import LINEARISATIONS, InfluenceResult
+from .._results.base import take_notes
+from .._results.linear import LINEARISATIONS, InfluenceResult, influence_result
 from .._run.options import Options
 from .._typing import Estimator
 from .._validation import check_choice
@@ -75,5 +76,5 @@ class InfinitesimalJackknife(StatisticWrapper):
 
     def _resample(self, data: Data, seed: int, options: Options) -> list[str]:
         study = self._study(data, seed, options)
-        self.result_, self.engine_ = InfluenceResult._run(study, self.method)
-        return self.result_._take_notes()
+        self.result_, self.engine_ = influence_result(study, self.method)
+        return take_notes(self.result_)

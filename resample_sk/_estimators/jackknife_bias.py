@@ -6,7 +6,9 @@ from typing import Any
 
 from .._data.data import Data
 from .._format import public
-from .._results.jackknife import JackknifeResult
+from .._methods.jackknife import run_jackknife
+from .._results.base import take_notes
+from .._results.jackknife import JackknifeResult, jackknife_result
 from .._run.options import Options
 from .._typing import Estimator
 from ..schemes._names import jackknife_scheme
@@ -99,6 +101,6 @@ class JackknifeBias(StatisticWrapper):
         jackknife_scheme(self.scheme)
 
     def _resample(self, data: Data, seed: int, options: Options) -> list[str]:
-        study = self._study(data, seed, options)
-        self.result_, self.engine_ = JackknifeResult._run(study, jackknife_scheme(self.scheme))
-        return self.result_._take_notes()
+        run = run_jackknife(self._study(data, seed, options), jackknife_scheme(self.scheme))
+        self.result_, self.engine_ = jackknife_result(run), run.engine
+        return take_notes(self.result_)

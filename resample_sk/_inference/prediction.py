@@ -9,6 +9,12 @@ from . import columns
 from .intervals import Limit
 
 
+def mean_and_variance(counts: Array, sums: Array, squares: Array) -> tuple[Array, Array]:
+    """From running totals of values and of their squares; NaN where there are too few."""
+    means = columns.divide(sums, counts)
+    return means, columns.divide(squares - sums * means, counts - 1)
+
+
 def new_observation(
     centres: Array,
     errors: Array,

@@ -13,7 +13,7 @@ from sklearn.tree import ExtraTreeRegressor
 
 from resample_sk import BootstrapSE
 from resample_sk._fit.refit import kept
-from resample_sk._results import predictions
+from resample_sk._methods import predictions
 from resample_sk.exceptions import ResamplingWarning
 from resample_sk.schemes import Given
 from tests.estimators.loops import classification, draws, loop, regression

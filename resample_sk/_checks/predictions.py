@@ -1,0 +1,26 @@
+"""What can be wrong with the intervals of predictions."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .._run.failures import FailureLog
+from .failures import failure_notes
+
+
+def too_few_for_level(count: int, what: str, tail: float) -> list[str]:
+    """Whether a quantile at this tail area would lie beyond the outermost of ``count`` values."""
+    if (count + 1) * tail >= 1 - 1e-9:
+        return []
+    return [
+        f"{count} {what} are too few for this confidence level, which needs "
+        f"{np.ceil(1 / tail - 1e-9) - 1:.0f}, so the interval is too narrow. Get more, or "
+        "lower the level."
+    ]
+
+
+def failed_to_predict(failures: FailureLog, n_failed_to_fit: int, n_resamples: int) -> list[str]:
+    """Failures beyond those of fitting, which were reported when the models were fitted."""
+    if failures.n_failed <= n_failed_to_fit:
+        return []
+    return [failure_notes(failures, n_resamples)[0]]
