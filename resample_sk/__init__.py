@@ -1,6 +1,7 @@
 """How far to trust a scikit-learn model, by Efron's resampling methods."""
 
 from . import datasets, exceptions, plots, schemes
+from ._data.fit_params import GroupSizes, PerRow, Whole
 from ._estimators.bootstrap_excess_error import BootstrapExcessError
 from ._estimators.bootstrap_se import BootstrapSE
 from ._estimators.bootstrap_search_cv import BootstrapSearchCV
@@ -34,6 +35,7 @@ __all__ = [
     "ConfidenceInterval",
     "CorrectedScore",
     "CrossValidatedExcessError",
+    "GroupSizes",
     "InfinitesimalJackknife",
     "InfluenceResult",
     "JackknifeBias",
@@ -41,6 +43,8 @@ __all__ = [
     "JackknifeResult",
     "MedianBootstrap",
     "MedianInterval",
+    "PerRow",
+    "Whole",
     "bootstrap",
     "bootstrap_score",
     "datasets",

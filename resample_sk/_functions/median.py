@@ -47,6 +47,19 @@ def median_interval(x: Any, confidence_level: float = 0.95) -> MedianInterval:
     -------
     MedianInterval
         The named triple ``(low, high, coverage)``.
+
+    See Also
+    --------
+    median_bootstrap : The median's standard error and bias.
+
+    Notes
+    -----
+    The k-th smallest and k-th largest of n values enclose the median with probability
+    ``1 - 2 P(Binomial(n, 1/2) < k)``. The largest k that reaches ``confidence_level`` is used.
+
+    References
+    ----------
+    Efron (1980). The Jackknife, the Bootstrap, and Other Resampling Plans, eq. 10.3.
     """
     level, ordered = check_level(confidence_level), _ordered(x)
     coverages = median.central_coverages(len(ordered))
@@ -74,6 +87,20 @@ def median_bootstrap(x: Any) -> MedianBootstrap:
         ``estimate``, ``se`` and ``bias``, and the distinct ``values`` that a resample's median can
         take with their ``probabilities``. For even n, values whose chance is below 1e-30 are left
         out.
+
+    See Also
+    --------
+    median_interval : An exact interval for the median.
+    bootstrap : Monte Carlo resampling, for any statistic.
+
+    Notes
+    -----
+    For odd n, a resample's median is at most the k-th smallest value with probability
+    ``P(Binomial(n, k / n) >= (n + 1) / 2)``.
+
+    References
+    ----------
+    Efron (1980). The Jackknife, the Bootstrap, and Other Resampling Plans, eq. 10.11.
     """
     ordered = _ordered(x)
     estimate = float(np.median(ordered))
