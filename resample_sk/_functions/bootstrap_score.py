@@ -1,4 +1,4 @@
-"""How sure a fixed model's score on a test set is."""
+"""The uncertainty of a fitted model's score on a test set."""
 
 from __future__ import annotations
 
@@ -12,12 +12,10 @@ from .._fit.fitter import Fitter
 from .._fit.known.composites import is_estimator, name_of
 from .._results.bootstrap import BootstrapResult
 from .._run.options import Options
-from .._study.error.fixed import ScoreStudy
 from .._study.error.scoring import named_scorers
+from .._study.fixed.scorers import ScoreStudy
 from .._typing import Estimator
-from .._validation import check_count
-from ..schemes import Parametric, Pooled, RandomizedLabels, Residual, Smoothed, Wild
-from ..schemes._names import bootstrap_scheme
+from .bootstrap_metric import bootstrap_fixed, scheme_of_rows
 
 
 def bootstrap_score(
@@ -49,22 +47,22 @@ def bootstrap_score(
     X_test, y_test : array-like with n rows
         Rows that it was not fitted to.
     scoring : str, callable, list or dict
-        A scikit-learn scorer, or "calibration_slope" or "calibration_intercept". A list or dict
-        gives a result with a component for each.
-    scheme : str or Scheme, default="paired"
-        Any scheme that draws or weights rows. "stratified" keeps every class in every resample.
-    groups, strata : array-like of shape (n,), default=None
-        Clusters are drawn whole, and strata are resampled separately.
-    sample_weight : array-like of shape (n,), default=None
-        Weights for the scorer, which follow their rows. They are not frequencies.
-    n_resamples : int, default=9999
-        How many resamples to draw.
+        A scikit-learn scorer or its name; or "sensitivity", "specificity", "ppv", "npv",
+        "calibration_slope" or "calibration_intercept", for which the positive class is
+        ``classes_[1]``. A list or dict gives a result with a component for each.
+    scheme, groups, strata, sample_weight, n_resamples
+        As for ``bootstrap_metric``.
     on_failure, memory, n_jobs, random_state, verbose
         As for ``bootstrap``.
 
     Returns
     -------
     BootstrapResult
+
+    See Also
+    --------
+    bootstrap_metric : The same, from predictions that are already made.
+    BootstrapExcessError : A score corrected for overfitting, when there is no test set.
 
     Examples
     --------
@@ -79,21 +77,14 @@ def bootstrap_score(
     if not is_estimator(fitted):
         raise TypeError(
             f"fitted must be a fitted scikit-learn estimator; got {name_of(fitted)}. For "
-            "predictions already made, use bootstrap((y_test, y_pred), metric, paired=True)."
+            "predictions already made, use bootstrap_metric(y_test, y_pred, metric)."
         )
     check_is_fitted(fitted)
     if not named_scorers(scoring):
         raise ValueError("scoring must name at least one scorer, such as 'accuracy' or 'r2'.")
-    scheme = bootstrap_scheme(scheme)
-    if isinstance(scheme, Parametric | Pooled | RandomizedLabels | Residual | Smoothed | Wild):
-        raise ValueError(
-            f"{type(scheme).__name__} makes new data, and a test score needs the real rows. Use "
-            "scheme='paired', or 'block' for a time series."
-        )
-    check_count("n_resamples", n_resamples, 2)
+    scheme = scheme_of_rows(scheme, n_resamples)
     options, seed = Options(on_failure, "auto", memory, n_jobs, verbose).seeded(random_state)
     data = Data.of(X_test, y_test, groups, strata, sample_weight, {})
-    own = deepcopy(fitted)  # later intervals must not see the user's model after another fit
+    own = deepcopy(fitted)  # an interval computed later must not see the user refit the model
     study = ScoreStudy(Fitter(own, own, data, seed, options, is_prefit=True), scoring)
-    plan = scheme._plan(study, n_resamples)
-    return BootstrapResult._run(study, scheme, plan)[0]._announced()
+    return bootstrap_fixed(study, scheme, n_resamples)

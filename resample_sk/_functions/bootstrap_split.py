@@ -25,8 +25,8 @@ class BootstrapSplit(BaseCrossValidator):
     """Train on a bootstrap sample, and test on the rows that it lacks.
 
     The mean test score is that of a model trained on about 63% of the distinct rows, and so is
-    pessimistic. Training sets hold copies of rows, which an estimator with an inner ``cv`` will
-    split apart; ``BootstrapExcessError`` sees to both.
+    pessimistic. Also, a training set holds copies of rows, and an estimator with its own ``cv``
+    will train on one copy and validate on another. ``BootstrapExcessError`` corrects both faults.
 
     Parameters
     ----------
@@ -36,6 +36,14 @@ class BootstrapSplit(BaseCrossValidator):
         Keep the size of each class of y fixed.
     random_state : int, RandomState or Generator, default=None
         With an int, every call of ``split`` gives the same splits.
+
+    See Also
+    --------
+    BootstrapExcessError : Bootstrap estimates of prediction error, such as .632+.
+
+    Notes
+    -----
+    A row is left out of a resample with probability ``(1 - 1 / n) ** n``, which is about 0.368.
 
     Examples
     --------

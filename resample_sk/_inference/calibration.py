@@ -15,10 +15,12 @@ _SPAN = 2 / 3
 
 
 def calibration_intercept(y: Array, probabilities: Array, weights: Array) -> Array:
+    """The intercept of ``recalibration``. It is 0 for a calibrated model."""
     return recalibration(y, probabilities, weights)[0]
 
 
 def calibration_slope(y: Array, probabilities: Array, weights: Array) -> Array:
+    """The slope of ``recalibration``. It is below 1 if the probabilities are too extreme."""
     return recalibration(y, probabilities, weights)[1]
 
 
@@ -36,6 +38,7 @@ def recalibration(y: Array, probabilities: Array, weights: Array) -> Array:
 
 
 def _overlap(y: Array, x: Array, weights: Array) -> BoolArray:
+    """Whether no threshold on x separates the classes, so that the regression has a solution."""
     classes = [(weights > 0) & (y == label) for label in (0, 1)]
     low = [x.min(axis=-1, where=rows, initial=np.inf) for rows in classes]
     high = [x.max(axis=-1, where=rows, initial=-np.inf) for rows in classes]
@@ -98,17 +101,18 @@ def lowess(grid: Array, x: Array, y: Array, weights: Array) -> Array:
 
 
 def _local_lines(at: Array, x: Array, y: Array, weights: Array) -> Array:
+    """The height, at each point of ``at``, of the line fitted to its neighbours. x is sorted."""
     if not len(x):
         return np.full(len(at), np.nan)
     offsets = x - at[:, None]
     distances = np.abs(offsets)
     nearest = np.argsort(distances, axis=1, kind="stable")
-    wanted = _SPAN * weights.sum() * (1 + 1e-9) - weights.min()  # rounding down, for counts
+    wanted = _SPAN * weights.sum() * (1 + 1e-9) - weights.min()  # a count is rounded down
     last, rows = np.argmax(np.cumsum(weights[nearest], axis=1) > wanted, axis=1), np.arange(len(at))
     reach = distances[rows, nearest[rows, last]][:, None]
     relative = np.minimum(np.nan_to_num(columns.divide(distances, reach), nan=1.0), 1)
     kernel = (1 - relative * relative * relative) ** 3
-    is_empty = ~kernel.any(axis=1, keepdims=True)  # so many ties that all lie at the edge
+    is_empty = ~kernel.any(axis=1, keepdims=True)  # ties put every neighbour at the edge
     kernel = weights * np.where(is_empty, distances <= reach, kernel)
     kernel /= kernel.sum(axis=1, keepdims=True)
     centre = np.sum(kernel * offsets, axis=1)

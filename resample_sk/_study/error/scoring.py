@@ -1,4 +1,7 @@
-"""From the ``scoring=`` argument to scores, in vectorised form where there is one."""
+"""From the ``scoring=`` argument to scores.
+
+A name that we have a formula for is computed for many fits at once. Any other scorer is called.
+"""
 
 from __future__ import annotations
 
@@ -12,7 +15,7 @@ from sklearn.metrics import get_scorer, get_scorer_names
 
 from ..._fit.fitter import Fitter
 from ..._format import portable
-from ..._inference import calibration, scores
+from ..._inference import calibration, confusion, scores
 from .losses import make_loss, require_probabilities
 from .predictions import Predictor
 from .scores import Formula, RowScore, Scorer, SetScore
@@ -22,6 +25,14 @@ _CALIBRATION = {
     "calibration_intercept": calibration.calibration_intercept,
     "calibration_slope": calibration.calibration_slope,
 }
+# Our own names. The positive class is the second of ``classes_``, whatever its label.
+_DIAGNOSTIC = {
+    "sensitivity": confusion.sensitivity,
+    "specificity": confusion.specificity,
+    "ppv": confusion.ppv,
+    "npv": confusion.npv,
+}
+# scikit-learn's names. The positive class is the one labelled 1.
 _OF_THE_POSITIVE_CLASS: dict[str, Any] = {
     "precision": scores.precision,
     "recall": scores.recall,
@@ -66,7 +77,7 @@ def named_scorers(scoring: Any) -> dict[str, Any]:
 
 def _check_scorer(scorer: Any) -> None:
     if isinstance(scorer, str):
-        if scorer not in (valid := [*_CALIBRATION, *get_scorer_names()]):
+        if scorer not in (valid := [*_CALIBRATION, *_DIAGNOSTIC, *get_scorer_names()]):
             raise ValueError(f"scoring={scorer!r} is not known. Use one of {', '.join(valid)}.")
     elif not callable(scorer):
         raise ValueError(
@@ -90,7 +101,7 @@ def _is_metric(function: Any) -> bool:
 
 
 def portable_scoring(scoring: Any) -> Any:
-    """A lambda may lie in a list or dict of scorers."""
+    """``scoring``, with each lambda in it, also within a list or dict, marked to be pickled."""
     if isinstance(scoring, dict):
         return {name: portable_scoring(scorer) for name, scorer in scoring.items()}
     if isinstance(scoring, list | tuple):
@@ -101,14 +112,20 @@ def portable_scoring(scoring: Any) -> Any:
 def make_score(
     name: str, scorer: Any, fitter: Fitter, predictor: Predictor, out_of_bag: bool
 ) -> RowScore | SetScore:
-    """With ``out_of_bag``, the score will be wanted for small sets of rows."""
+    """The score for one entry of ``named_scorers``.
+
+    ``out_of_bag`` says that it will be computed on small sets of rows, as those left out are.
+    """
     if not isinstance(scorer, str):
         return Scorer(name, portable(scorer), predictor)
     target = predictor.target
     if scorer in _CALIBRATION:
         require_two_classes(repr(scorer), fitter, target)
         return Formula(_CALIBRATION[scorer], "predict_proba", by_optimism=True)
-    if target.n_classes and target.n_classes > len(fitter.fitted.classes_):  # a class new to it
+    if scorer in _DIAGNOSTIC:
+        return _diagnostic(scorer, target)
+    if target.n_classes and target.n_classes > len(fitter.fitted.classes_):
+        # The test set holds a class that the model has never seen.
         return Scorer(name, get_scorer(scorer), predictor)
     if scorer in _MEAN_LOSSES:
         loss, of_error = _MEAN_LOSSES[scorer]
@@ -129,6 +146,19 @@ def require_two_classes(what: str, fitter: Fitter, target: Target) -> None:
     require_probabilities(what, fitter, target)
 
 
+def _diagnostic(name: str, target: Target) -> Formula:
+    if target.n_classes != 2:
+        raise ValueError(
+            f"{name!r} needs a classifier of two classes. For more, use 'recall_macro' or "
+            "'precision_macro'; for a regression, 'r2'."
+        )
+    # Predictions that tell nothing have a ppv equal to the prevalence. Their sensitivity depends
+    # on how often they are positive, and so is found by shuffling.
+    prevalence = float(np.average(target.y, weights=target.weights))
+    chance = {"ppv": prevalence, "npv": 1 - prevalence}.get(name)
+    return Formula(partial(scores.of_class, _DIAGNOSTIC[name]), "predict", chance=chance)
+
+
 def _for_two_classes(name: str, fitter: Fitter, target: Target) -> Formula | None:
     ranks = [m for m in ("decision_function", "predict_proba") if hasattr(fitter.fitted, m)]
     second_is_positive = target.decode(np.arange(2))[1] == 1
@@ -144,7 +174,6 @@ def _for_two_classes(name: str, fitter: Fitter, target: Target) -> Formula | Non
 def _for_one_output(
     name: str, fitter: Fitter, target: Target, out_of_bag: bool
 ) -> RowScore | Formula | None:
-    """A few rows' own variance of y is too noisy to divide by, so they get that of all the rows."""
     squared = make_loss("squared_error", fitter, target)
     if name == "neg_root_mean_squared_error":
         return RowScore(squared, _negative_root)
@@ -152,5 +181,6 @@ def _for_one_output(
         return None
     if not out_of_bag:
         return Formula(scores.r2, "predict")
+    # The variance of y among a few rows is too noisy to divide by, so use that of all the rows.
     variance = target.means((target.y - target.means(target.y)) ** 2)[0]
     return RowScore(squared, partial(_explained, variance))

@@ -1,8 +1,9 @@
-"""Giving the copies in a resampled pandas object labels of their own, where a statistic needs it.
+"""Giving each copy of a row in a resampled pandas object its own label, if the statistic needs it.
 
-pandas aligns on the index, and ``groupby`` merges equal ids, so copies of a row or of a cluster get
-joined with each other. New labels cure that, but would break a statistic that looks labels up. So
-they are used only if they change the statistic of resamples, and not that of subsets.
+pandas aligns on the index and ``groupby`` merges equal ids, so the copies of a row or of a cluster
+would be treated as one. New labels cure that, but they break a statistic that looks labels up. We
+tell the two cases apart by trial. New labels are used if they change the statistic of resamples,
+which hold copies, and do not change that of subsets, which hold none.
 """
 
 from __future__ import annotations
@@ -26,10 +27,19 @@ _N_PROBES = 3
 
 @dataclass(frozen=True, eq=False)
 class Relabel:
-    """New labels for one part of one array, in an order that is unrelated to the old.
+    """Replaces one set of labels by integers that differ between the copies of a row.
 
-    ``part`` is "rows" (the whole index), "level", "column" or "values". ``codes`` numbers the old
-    labels, and each further copy of a row gets its code anew.
+    Attributes
+    ----------
+    array : int or None
+        Which of the statistic's arguments holds the labels; None for all of them.
+    part : {"rows", "level", "column", "values"}
+        Where they are: the whole index, one level of it, a column, or the values of a Series.
+    name : int or None
+        The position of that level or column.
+    codes : ndarray of shape (n_rows,)
+        An integer for each row's old label. They are shuffled, so that a statistic that depends
+        on the order of the labels is found out.
     """
 
     array: int | None
@@ -60,7 +70,7 @@ Evaluate = Callable[[Resamples, int, tuple[Relabel, ...]], Array]
 
 
 def needed_labels(arrays: list[Any], design: Design, evaluate: Evaluate) -> tuple[Relabel, ...]:
-    """``evaluate`` gives the statistic of one resample, with new labels or without."""
+    """The labels to replace. ``evaluate(resamples, b, relabels)`` gives one replicate."""
     if not any(map(containers.is_pandas, arrays)):
         return ()
     rng = generator(0, Stream.PROBE)
@@ -81,7 +91,7 @@ def needed_labels(arrays: list[Any], design: Design, evaluate: Evaluate) -> tupl
 
 
 def _candidates(arrays: list[Any], design: Design, rng: np.random.Generator) -> Iterator[Relabel]:
-    """The index; and every set of labels of which none spans two clusters."""
+    """The index, and every column or level that may identify the clusters or parts of them."""
     yield Relabel(None, "rows", None, rng.permutation(max(design.sample_sizes)))
     if design.unit_of_row is None:
         return

@@ -16,8 +16,11 @@ from ..._typing import Array
 from ..._validation import check_choice
 from ...schemes._plan import Plan
 from .. import values
+from ..fixed.metrics import stand_in_for
 from ..study import Study
-from .task import Caller, PlainTask
+from .caller import Caller
+from .task import PlainTask
+from .vectorised import ByMeasure, along_axis
 
 _ROUGH = (
     np.median, np.nanmedian, np.quantile, np.percentile, np.min, np.max, np.ptp,
@@ -58,6 +61,13 @@ class PlainStudy(Study):
         self.caller = Caller(statistic, self.arrays, self.design)
         reference = self.caller.reference
         self.shape, self.names, self.estimate = reference.shape, reference.names, reference.estimate
+        is_of_pairs = paired and not self.shape
+        self._metric = (
+            stand_in_for(statistic, self.arrays, self.design, self.estimate[0])
+            if is_of_pairs
+            else None
+        )
+        self.trials = None if self._metric is None else np.array([self._metric.trials])
 
     def numeric(self, scheme: str) -> list[Array]:
         try:
@@ -87,7 +97,14 @@ class PlainStudy(Study):
 
     @cached_property
     def _only_task(self) -> PlainTask:
-        return PlainTask(self.caller, self.vectorized)
+        if self.vectorized is False:
+            return PlainTask(self.caller, None)
+        if self._metric is not None:
+            return PlainTask(self.caller, ByMeasure(self._metric))
+        way = along_axis(self.caller)
+        if isinstance(way, str) and self.vectorized:
+            raise ValueError(f"vectorized=True, but {way}. Leave vectorized unset.")
+        return PlainTask(self.caller, None if isinstance(way, str) else way)
 
     def with_statistic(self, statistic: Any) -> PlainStudy:
         return PlainStudy(
@@ -95,6 +112,8 @@ class PlainStudy(Study):
         )
 
     def _data(self) -> dict[str, Any]:
+        """The arguments that describe the data, in the form in which the user gave them."""
+
         def restored(labels: list[Any]) -> Any:
             return labels[0] if len(labels) == 1 else tuple(labels)
 
@@ -118,6 +137,7 @@ class PlainStudy(Study):
 
 
 def _arrays(data: Any, paired: bool) -> list[Any]:
+    """A copy of each array that the statistic takes: those of a tuple, or else just one."""
     is_several = isinstance(data, tuple) and len(data) > 0 and all(map(rows.has_rows, data))
     arrays = [_as_sample(sample) for sample in (data if is_several else [data])]
     if paired:
@@ -139,6 +159,7 @@ def _as_sample(sample: Any) -> Any:
 
 
 def _for_each(labels: Any, n_samples: int, name: str) -> list[Any]:
+    """The ``groups`` or ``strata`` of each independent sample."""
     if labels is not None and n_samples > 1:
         if not isinstance(labels, tuple) or len(labels) != n_samples:
             raise ValueError(

@@ -1,0 +1,1 @@
+"""Studies of predictions that are made once, so that a resample only weights their rows anew."""
