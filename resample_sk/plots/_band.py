@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from sklearn.base import is_classifier
 
 from .._data import rows
 from .._format import public
@@ -75,7 +76,7 @@ class PredictionBandDisplay(Display):
         interval_at = _base.fitted(estimator, "predict_interval", cls, "a BootstrapSE")
         feature_name, x = _feature(X, feature)
         low, high = interval_at(X, confidence_level, kind)
-        method = estimator.result_._study.model.expectation_method
+        method = "predict_proba" if is_classifier(estimator) else "predict"
         outputs = [np.reshape(v, (len(x), -1)) for v in (getattr(estimator, method)(X), low, high)]
         j, response_name, seen = _output(estimator, method, outputs[0].shape[1], output, y)
         prediction, low, high = (values[:, j] for values in outputs)

@@ -12,8 +12,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from .._checks import remarks
 from .._messages import listing
-from .._methods.intervals.limits import TITLES
-from .._results.bootstrap import BootstrapResult
+from .._results import views
 from .._typing import Array
 
 MAIN, ACCENT, MUTED, FAINT = "C0", "C3", "0.45", "0.88"
@@ -149,11 +148,7 @@ def position(names: Sequence[str], component: Any, argument: str = "component") 
 
 
 def interval_title(result: Any, confidence_level: float, method: str) -> str:
-    if isinstance(result, BootstrapResult):
-        method = TITLES[result._saved["intervals"][0] if method == "auto" else method]
-    else:
-        method = result._method(method)
-    return f"{100 * confidence_level:g}% {method} interval"
+    return f"{100 * confidence_level:g}% {views.interval_title(result, method)} interval"
 
 
 def unit_labels(labels: Any, units: Any, unit_name: str) -> list[str]:

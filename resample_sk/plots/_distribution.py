@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._format import public
+from .._results import views
 from .._results.bootstrap import BootstrapResult
 from .._typing import Array
 from . import _base
@@ -71,7 +72,7 @@ class BootstrapDistributionDisplay(Display):
         interval = result.confidence_interval(confidence_level, method, **options)
         estimate, low, high = (np.ravel(values)[j] for values in (result.estimate, *interval))
         title = _base.interval_title(result, confidence_level, method)
-        replicates = result._run_again.replicates[:, j].copy()
+        replicates = views.full_size_replicates(result)[:, j].copy()
         return cls(replicates, estimate, low, high, result.names[j], title).plot(ax)
 
     def _draw(self, ax: Any) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._format import public
-from .._methods.after_bootstrap.question import estimate_influence
+from .._results import views
 from .._results.after import AfterBootstrapResult
 from .._results.bootstrap import BootstrapResult
 from .._results.linear import LinearResult
@@ -58,19 +58,13 @@ class InfluenceDisplay(Display):
         """
         kinds = (LinearResult, AfterBootstrapResult, BootstrapResult)
         _base.check_result(result, kinds, cls, "the result of a jackknife or a bootstrap")
-        j, saved = _base.position(result.names, component), result._saved
-        if isinstance(result, BootstrapResult):
-            influence = estimate_influence(result._run_again)[:, j]
-            unit_name = result._run_again.design.unit_name
-        else:
-            every = np.asarray(result.relative_influence)
-            influence, unit_name = every.reshape(len(every), -1)[:, j], saved["unit_name"]
-        units = getattr(result, "_units", np.arange(len(influence)))
-        if units is None:  # several were left out at a time
+        j, found = _base.position(result.names, component), views.unit_influence(result)
+        influence, unit_name = found.values[:, j], found.unit_name
+        if found.units is None:  # several were left out at a time
             labels, unit_name = [f"set {i}" for i in range(len(influence))], f"set of {unit_name}s"
         else:
-            labels = _base.unit_labels(saved["labels"], units, unit_name)
-        name = f"the {saved['of']} for {result.names[j]}" if "of" in saved else result.names[j]
+            labels = _base.unit_labels(found.labels, found.units, unit_name)
+        name = result.names[j] if found.of is None else f"the {found.of} for {result.names[j]}"
         return cls(influence, labels, name, unit_name).plot(ax)
 
     def _draw(self, ax: Any) -> None:

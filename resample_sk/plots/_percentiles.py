@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._format import public
-from .._methods.after_bootstrap.jackknife import deleted_percentiles
-from .._methods.after_bootstrap.question import estimate_influence
+from .._results import views
 from .._results.bootstrap import BootstrapResult
 from .._typing import Array
 from . import _base
@@ -76,16 +75,18 @@ class JackknifeAfterBootstrapDisplay(Display):
         """
         _base.check_result(result, BootstrapResult, cls, "a BootstrapResult")
         j, levels = _base.position(result.names, component), np.sort(np.ravel(levels))
-        run = result._ordinary(cls.__name__, or_parametric=True)
-        percentiles, deleted = deleted_percentiles(run, levels.tolist(), studentize)
+        percentiles, deleted = views.deleted_percentiles(
+            result, levels.tolist(), studentize, cls.__name__
+        )
+        influence = views.unit_influence(result)
         return cls(
             levels,
             percentiles[:, j],
             deleted[:, :, j],
-            estimate_influence(run)[:, j],
-            _base.unit_labels(run.study.labels, np.arange(len(deleted)), run.design.unit_name),
+            influence.values[:, j],
+            _base.unit_labels(influence.labels, influence.units, influence.unit_name),
             result.names[j] if studentize is False else f"the bootstrap-t of {result.names[j]}",
-            run.design.unit_name,
+            influence.unit_name,
         ).plot(ax)
 
     def _size(self) -> tuple[float, float]:
