@@ -9,6 +9,7 @@ from ._estimators.cross_validated_excess_error import CrossValidatedExcessError
 from ._estimators.infinitesimal_jackknife import InfinitesimalJackknife
 from ._estimators.jackknife_bias import JackknifeBias
 from ._estimators.jackknife_excess_error import JackknifeExcessError
+from ._functions.bootstrap_metric import bootstrap_curve, bootstrap_metric
 from ._functions.bootstrap_score import bootstrap_score
 from ._functions.bootstrap_split import BootstrapSplit
 from ._functions.delta import delta_method
@@ -46,6 +47,8 @@ __all__ = [
     "PerRow",
     "Whole",
     "bootstrap",
+    "bootstrap_curve",
+    "bootstrap_metric",
     "bootstrap_score",
     "datasets",
     "delta_method",
