@@ -78,8 +78,9 @@ class StatisticWrapper(ResultWrapper):
         """Fit the estimator to all the data, and set up the study of the statistic."""
         data = weighting.recognised(self.estimator, data)
         study = ModelStudy(self._fit_model(data, seed, options), self.statistic)
-        statistic = study.statistic
-        self._positions = statistic.positions() if isinstance(statistic, Coefficients) else {}
+        self._positions = {}
+        if hasattr(study.fitter.full.final, "coef_") and isinstance(study.statistic, Coefficients):
+            self._positions = study.statistic.positions()
         return study
 
     def _fitted_attribute(self, name: str) -> Any:

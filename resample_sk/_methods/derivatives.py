@@ -34,6 +34,8 @@ class Linearisation:
         What each unit adds to the estimate, to first order. They sum to 0 within each stratum.
     bias
         From the second derivatives. It is NaN where they cannot be trusted.
+    root
+        D, such that the covariance is D'D, where the slopes themselves would overstate it.
     """
 
     estimate: Array
@@ -41,6 +43,7 @@ class Linearisation:
     bias: Array
     engine: str
     notes: list[str]
+    root: Array | None = None
 
 
 def infinitesimal(study: Study) -> Linearisation:

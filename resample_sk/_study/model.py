@@ -6,14 +6,18 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 from sklearn import config_context
 
 from .._fit.fitter import Fitter
 from .._fit.known.composites import tuned
 from .._fit.known.rough import why_rough
+from .._fit.one_fit import Refit
+from .._fit.refit.fits import RefittedFits
 from .._run.options import Options
 from .._typing import Array, Estimator
 from ..schemes._plan import Plan
+from ..schemes._resamples import Resamples
 from .fitted_model import ModelOfData
 from .model_task import ModelTask
 from .statistic import Statistic, Together
@@ -106,6 +110,13 @@ class ModelStudy(Study):
             engine = self.fitter.engine(plan, "the refitted estimators were kept")
             return ModelTask(replace(engine, kept=self.kept), statistic)
         return ModelTask(self.fitter.engine(plan, statistic.why_not_batched, tight), statistic)
+
+    def value_of(self, fitted: Estimator) -> Array:
+        """The statistic of another fit to all the data, as a vector."""
+        refit = Refit(fitted, np.arange(0), None, None)
+        fits = RefittedFits(self.fitter.full, Resamples(self.design, 1), [refit])
+        with config_context(**self.fitter.config):
+            return self.statistic.values(fits)[0]
 
     def with_statistic(self, statistic: Any) -> ModelStudy:
         return ModelStudy(self.fitter, statistic)

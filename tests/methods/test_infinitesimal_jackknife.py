@@ -11,7 +11,7 @@ from scipy.special import expit
 from sklearn.cross_decomposition import PLSRegression
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.dummy import DummyRegressor
-from sklearn.ensemble import RandomForestRegressor
+from sklearn.ensemble import GradientBoostingRegressor
 from sklearn.linear_model import (
     GammaRegressor,
     Lasso,
@@ -218,7 +218,7 @@ def test_positive_jackknife_needs_no_weights():
     ("estimator", "message"),
     [
         (PLSRegression(1), "PLSRegression takes no sample_weight"),
-        (RandomForestRegressor(3), "smooth statistic.*Use the bootstrap"),
+        (GradientBoostingRegressor(n_estimators=3), "smooth statistic.*Use the bootstrap"),
     ],
 )
 def test_models_without_weights_or_smoothness_are_refused(estimator, message):
