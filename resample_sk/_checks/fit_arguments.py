@@ -1,10 +1,12 @@
-"""What is doubtful about the arguments of ``fit``: a prefit model, and the fit parameters."""
+"""What is doubtful about the arguments of ``fit``: a prefit model, fit parameters, the index."""
 
 from __future__ import annotations
 
+from .._data import rows
 from .._data.data import Data
 from .._data.fit_params import ROW, SIZES, WHOLE
 from .._fit.fitter import Fitter
+from .._fit.refit.index import may_read_index
 
 _ASSUMPTIONS = {
     ROW: "to belong to the rows, and is resampled with them",
@@ -15,7 +17,7 @@ _ASSUMPTIONS = {
 
 def fit_notes(fitter: Fitter) -> list[str]:
     """The warnings that hold for any run of this fitter, whatever is resampled or read."""
-    return [*fitter.notes, *_assumed_roles(fitter.data)]
+    return [*fitter.notes, *_assumed_roles(fitter.data), *_repeated_index(fitter)]
 
 
 def _assumed_roles(data: Data) -> list[str]:
@@ -25,4 +27,17 @@ def _assumed_roles(data: Data) -> list[str]:
         "if it describes other rows, such as a validation set, or GroupSizes(...) if it gives the "
         "sizes of groups of rows."
         for name in data.assumed
+    ]
+
+
+def _repeated_index(fitter: Fitter) -> list[str]:
+    data = fitter.data
+    repeats = any(rows.is_pandas(v) and not v.index.is_unique for v in (data.X, data.y))
+    if not repeats or data.renumber or not may_read_index(fitter.estimator, data):
+        return []
+    return [
+        "The index of the data has repeated labels, and the estimator gives another fit with a new "
+        "index. If it joins or aligns on the index, pandas pairs each row with all the others "
+        "that share its label, and the fit is wrong. Pass the data through reset_index(), with "
+        "drop=True unless the model needs the labels as a column."
     ]

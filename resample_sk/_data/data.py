@@ -11,7 +11,7 @@ import numpy as np
 from .._typing import Array, IntArray
 from . import fit_params, rows
 from .fit_params import OFFSET, ROW, WHOLE
-from .layout import Layout, check_length, layout_of
+from .layout import Layout, check_length, labels_of, layout_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +46,7 @@ class Data:
         cls, X: Any, y: Any, groups: Any, strata: Any, sample_weight: Any, params: dict[str, Any]
     ) -> Data:
         """Check the arguments of ``fit``, and copy them, since results read them again later."""
+        rows.refuse_masked(X, "X")
         X = rows.snapshot(X, "X")
         n = rows.count(X)
 
@@ -54,6 +55,7 @@ class Data:
                 return None
             if isinstance(values, dict) and name in params:
                 return {key: copy(value, name) for key, value in values.items()}
+            rows.refuse_masked(values, name)
             values = rows.snapshot(values, name)
             check_length(name, values, n)
             return values
@@ -64,6 +66,8 @@ class Data:
                 params[name] = copy(value, name)
         weights = None if sample_weight is None else checked_weights(sample_weight, n)
         y, groups, strata = copy(y, "y"), copy(groups, "groups"), copy(strata, "strata")
+        if np.shape(groups)[1:] > (1,):
+            groups = labels_of(groups, n, "groups")
         data = cls(X, y, groups, strata, weights, params, roles)
         data.layout  # noqa: B018 (refuses bad groups and strata)
         return data
@@ -108,6 +112,7 @@ class Data:
 
 def checked_weights(sample_weight: Any, n: int) -> Array:
     """A copy of the weights as n floats. A single number stands for every row."""
+    rows.refuse_masked(sample_weight, "sample_weight")
     wanted = "sample_weight must hold one finite number, 0 or more, for each row."
     try:
         weights = np.array(rows.as_floats(sample_weight))

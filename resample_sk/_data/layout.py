@@ -22,12 +22,15 @@ class Layout:
 
 
 def layout_of(samples: Sequence[Any], groups: Sequence[Any], strata: Sequence[Any]) -> Layout:
-    """Each argument has one entry for each independent sample; groups and strata may be None."""
+    """Check the labels, and find the sampling units.
+
+    Each argument has an entry for each independent sample. That of groups or strata may be None.
+    """
     sizes = tuple(rows.count(sample) for sample in samples)
     if min(sizes) < 2:
         raise ValueError(f"Resampling needs at least two rows; got {min(sizes)} sample(s).")
-    clusters = [_labels(*pair, "groups") for pair in zip(groups, sizes)]
-    layers = [_labels(*pair, "strata") for pair in zip(strata, sizes)]
+    clusters = [labels_of(*pair, "groups") for pair in zip(groups, sizes)]
+    layers = [labels_of(*pair, "strata") for pair in zip(strata, sizes)]
     design = Design(sizes)
     if any(labels is not None for labels in clusters):
         design = Design(sizes, _joined(clusters, sizes, np.arange))
@@ -50,17 +53,40 @@ def check_length(name: str, values: Any, n: int) -> None:
         )
 
 
-def _labels(values: Any, n: int, name: str) -> Array | None:
+def labels_of(values: Any, n: int, name: str) -> Array | None:
+    """One label for each row, from the argument "groups" or "strata", which may be a table."""
     if values is None:
         return None
     check_length(name, values, n)
+    rows.refuse_masked(values, name)
     labels = np.array(values, dtype=object) if isinstance(values, list) else np.asarray(values)
-    if labels.size != n:
-        raise ValueError(
-            f"{name} must hold one label for each row; got shape {labels.shape}. Combine its "
-            "columns into one label."
-        )
-    labels = labels.ravel()
+    columns = [_checked(column, name) for column in labels.reshape(n, -1).T]
+    if len(columns) == 1:
+        return columns[0]
+    codes = np.column_stack([codes_by_appearance(column) for column in columns])
+    if name == "strata":  # each combination of the columns is a stratum
+        return np.unique(codes, axis=0, return_inverse=True)[1].ravel()
+    return columns[_coarsest(codes)]
+
+
+def _coarsest(codes: IntArray) -> int:
+    """The column of cluster codes within which all the others are nested."""
+    coarsest = int(np.argmin(codes.max(axis=0)))
+    for column in codes.T:
+        first_rows = np.unique(column, return_index=True)[1]
+        if not np.array_equal(codes[first_rows[column], coarsest], codes[:, coarsest]):
+            raise ValueError(
+                "The columns of groups are crossed: a cluster of one spans several clusters of "
+                "another, as firms and years do. No resampling scheme here allows for two-way "
+                "clustering. Using one column alone, or joining the labels, can make standard "
+                "errors far too small; use a two-way cluster-robust estimator instead. If the "
+                "columns are in fact nested and only reuse labels, such as class 1 in every "
+                "school, pass the outer column alone."
+            )
+    return coarsest
+
+
+def _checked(labels: Array, name: str) -> Array:
     is_missing = [*map(_is_missing, labels)] if labels.dtype == object else labels != labels
     if np.any(is_missing):
         raise ValueError(
@@ -85,6 +111,7 @@ def _joined(labels: list[Array | None], sizes: tuple[int, ...], default: Any) ->
 
 
 def _unit_labels(design: Design, samples: Sequence[Any], clusters: list[Array | None]) -> Any:
+    """Each unit's cluster name or index label; with several samples, (sample, label) pairs."""
     if not design.clustered and not any(map(rows.is_pandas, samples)):
         return None
     each = [

@@ -20,7 +20,9 @@ from .._data.data import Data
 from .._data.fit_params import unwrapped
 from .._fit.fitter import Fitter
 from .._fit.known.composites import cross_fits, has_method, is_estimator, unwrap
+from .._fit.known.splitters import with_splits_listed
 from .._fit.refit import weighting
+from .._fit.refit.index import with_index_rule
 from .._fit.refit.prefit import check_estimator
 from .._fit.refit.roles import with_roles
 from .._format import portable, stamped, unstamped
@@ -35,13 +37,15 @@ _OF_THE_FINAL_MODEL = ("coef_", "intercept_", "feature_importances_")
 
 
 def _follows(method: str) -> Callable[[Wrapper], bool]:
+    """The test for ``available_if``: a wrapper has a method if its estimator has."""
     return lambda self: has_method(vars(self).get("estimator_", self.estimator), method)
 
 
 def _merged(caught: Caught, notes: list[str]) -> list[str]:
-    """The full fit's warnings and the notes, a warning that both have coming only once.
+    """The full fit's own warnings, followed by the notes on the resamples.
 
-    It then starts with its own words, so that the user's filters still know it.
+    A warning that both the full fit and the refits raised comes once, with the count added at its
+    end, so that the user's filters still match its beginning.
     """
     fresh = {re.sub(r"\d", "", text.strip()): Note(text, kind) for kind, text in caught}
     others = []
@@ -54,8 +58,8 @@ def _merged(caught: Caught, notes: list[str]) -> list[str]:
     return [*fresh.values(), *others]
 
 
-class _HonestAboutWeights:
-    """A ``fit`` that lists ``sample_weight`` only around an estimator that takes it.
+class _FitWithOptionalWeights:
+    """Decorates ``fit`` so that its signature has ``sample_weight`` only if the estimator's has.
 
     Ensembles, calibration and scikit-learn's checks read that from the signature.
     """
@@ -107,7 +111,7 @@ class Wrapper(MetaEstimatorMixin, BaseEstimator):
     random_state: Any
     verbose: int
 
-    @_HonestAboutWeights
+    @_FitWithOptionalWeights
     def fit(
         self,
         X: Any,
@@ -127,9 +131,11 @@ class Wrapper(MetaEstimatorMixin, BaseEstimator):
         y : array-like of shape (n,) or (n, n_outputs), default=None
             The response.
         groups : array-like of shape (n,), default=None
-            Cluster labels. A cluster is drawn or deleted whole.
+            Cluster labels. A cluster is drawn or deleted whole. Several columns of nested
+            clusters, such as schools and classes, mean the coarsest.
         strata : array-like of shape (n,), default=None
-            Stratum labels. Each stratum is resampled separately.
+            Stratum labels. Each stratum is resampled separately. With several columns, each
+            combination of labels is a stratum.
         sample_weight : array-like of shape (n,), default=None
             Weights that follow their rows. They are not frequencies: a row of weight 3 is still
             drawn as one row. In a Pipeline they go to the last step, or, with metadata routing
@@ -150,7 +156,8 @@ class Wrapper(MetaEstimatorMixin, BaseEstimator):
         options, seed = self._options().seeded(self.random_state)
         self._check_parameters()
         data = Data.of(X, y, groups, strata, sample_weight, params)
-        data = with_roles(self.estimator, data, seed)
+        estimator = with_splits_listed(self.estimator)
+        data = with_index_rule(estimator, with_roles(estimator, data, seed), seed)
         try:
             with captured(may_pause=True) as caught:
                 notes = self._resample(data, seed, options)
@@ -168,7 +175,8 @@ class Wrapper(MetaEstimatorMixin, BaseEstimator):
         raise NotImplementedError
 
     def _fit_model(self, data: Data, seed: int, options: Options) -> Fitter:
-        fitter = Fitter.fit(self.estimator, data, is_prefit=self.prefit, seed=seed, options=options)
+        estimator = with_splits_listed(self.estimator)
+        fitter = Fitter.fit(estimator, data, is_prefit=self.prefit, seed=seed, options=options)
         self.estimator_ = fitter.fitted
         return fitter
 

@@ -6,11 +6,12 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from sklearn.linear_model import PoissonRegressor
 
 from .._data import rows as containers
+from .._data.target import class_positions
 from .._fit.fitter import Fitter
 from .._fit.known.composites import name_of, unwrap
+from .._fit.known.regressors import is_poisson
 from .._fit.leverage import leverage
 from .._typing import Array, IntArray
 from ..schemes._base import rectangular
@@ -21,7 +22,10 @@ from .study import Study
 
 
 class ModelOfData:
-    """Implements the schemes' ``FittedModel``. Fits without some rows are left to the study."""
+    """The schemes' ``FittedModel``, where its methods are described.
+
+    Any fits that it needs besides the full one are run by the study.
+    """
 
     def __init__(self, fitter: Fitter, study: Study) -> None:
         self.fitter, self.study = fitter, study
@@ -30,10 +34,7 @@ class ModelOfData:
 
     @property
     def is_poisson(self) -> bool:
-        final = unwrap(self.fitted)[1]
-        settings = final.get_params(deep=False)
-        by_setting = "poisson" in (settings.get("loss"), settings.get("criterion"))
-        return isinstance(final, PoissonRegressor) or by_setting or settings.get("power") == 1
+        return is_poisson(unwrap(self.fitted)[1])
 
     def features(self) -> Any:
         return containers.snapshot(self.fitter.data.X, "X")
@@ -46,6 +47,7 @@ class ModelOfData:
         return X[:, np.isfinite(X).all(axis=0)]
 
     def numeric(self, scheme: str) -> list[Array]:
+        """X, and y for a regressor, as one table of floats in which a scheme can make new rows."""
         cure = "Use scheme='paired'."
         if scheme != "block" and self.fitter.data.has_values_by_row:
             raise ValueError(
@@ -71,11 +73,7 @@ class ModelOfData:
         labels, classes = np.asarray(y), self.fitted.classes_
         if labels.ndim == 2 and labels.shape[1] > 1:
             return np.column_stack([np.unique(c, return_inverse=True)[1] for c in labels.T])
-        order = np.argsort(classes)
-        codes = order[np.searchsorted(classes, labels.ravel(), sorter=order) % len(classes)]
-        if not np.all(classes[codes] == labels.ravel()):
-            raise ValueError(f"y holds labels that are not among the model's classes, {classes}.")
-        return codes
+        return class_positions(labels.ravel(), classes)
 
     def expected(self, without: IntArray | None = None) -> Array:
         if without is None:
@@ -97,7 +95,7 @@ class ModelOfData:
 
     @cached_property
     def expectation(self) -> Predictions:
-        """Measures the expected value of y at the training rows."""
+        """The statistic that gives the expected value of y at each training row."""
         return Predictions(self.fitter, self.expectation_method, self.fitter.data.X)
 
     @property

@@ -36,6 +36,8 @@ _PASS_ROWS_ON = (
 )
 # A longer list or dict is data, such as a vocabulary, and not worth searching for estimators.
 _MAX_PARTS = 1000
+# Their estimators work by position, never by a pandas index, and draw only from their own seeds.
+_KNOWN_LIBRARIES = ("sklearn", "numpy", "scipy", "builtins", "resample_sk", "lightgbm", "xgboost")
 
 
 def is_estimator(value: Any) -> bool:
@@ -75,8 +77,13 @@ def fitted_parts(fitted: Any) -> Iterator[Any]:
             pending += getattr(value, "__dict__", {}).values()
 
 
-def members(estimator: Estimator, prefix: str = "") -> Iterator[tuple[str, Estimator]]:
-    """The estimators that are fitted to exactly the rows that this one is, with their prefixes."""
+def members(
+    estimator: Estimator, prefix: str = "", *, past_samplers: bool = True
+) -> Iterator[tuple[str, Estimator]]:
+    """The steps and branches of Pipelines, unions and ColumnTransformers, with their prefixes.
+
+    Unless it comes after a sampler, each is fitted to the same rows as the whole estimator.
+    """
     if isinstance(estimator, Pipeline):
         named = estimator.steps
     elif isinstance(estimator, FeatureUnion):
@@ -88,15 +95,22 @@ def members(estimator: Estimator, prefix: str = "") -> Iterator[tuple[str, Estim
             yield prefix, estimator
         return
     for name, member, *_ in named:
-        yield from members(member, f"{prefix}{name}__")
+        yield from members(member, f"{prefix}{name}__", past_samplers=past_samplers)
+        if is_sampler(member) and not past_samplers:
+            return
 
 
-def on_same_rows(estimator: Estimator) -> Iterator[tuple[str | None, Estimator]]:
-    """The members; and, with no prefix, what they in turn fit to all their rows, in order."""
-    for prefix, member in members(estimator):
+def on_same_rows(
+    estimator: Estimator, *, past_samplers: bool = False
+) -> Iterator[tuple[str | None, Estimator]]:
+    """Every part that is fitted to exactly the estimator's rows, in their order.
+
+    A member comes with its prefix, and a part that lies inside a member with None.
+    """
+    for prefix, member in members(estimator, past_samplers=past_samplers):
         yield prefix, member
         for inner in _given_all_rows(member):
-            yield from ((None, part) for _, part in on_same_rows(inner))
+            yield from ((None, p) for _, p in on_same_rows(inner, past_samplers=past_samplers))
 
 
 def _given_all_rows(member: Estimator) -> list[Estimator]:
@@ -104,13 +118,14 @@ def _given_all_rows(member: Estimator) -> list[Estimator]:
         return [inner for _, inner in member.estimators]
     if isinstance(member, TransformedTargetRegressor):
         return [member.regressor]
-    if isinstance(member, _PASS_ROWS_ON) and not isinstance(member, RFECV):
-        return [member.estimator]
-    return [getattr(member, "final_estimator", None)]  # of a stack
+    if isinstance(member, StackingClassifier | StackingRegressor):
+        return [member.final_estimator]
+    is_passed_on = isinstance(member, _PASS_ROWS_ON) and not isinstance(member, RFECV)
+    return [member.estimator] if is_passed_on else []
 
 
 def last_step(estimator: Estimator) -> tuple[str, Estimator]:
-    """The end of a Pipeline, and the prefix that addresses its parameters."""
+    """The prefix that addresses the last step of nested Pipelines, and that step."""
     prefix = ""
     while isinstance(estimator, Pipeline) and (steps := active_steps(estimator)):
         name, estimator = steps[-1]
@@ -159,15 +174,18 @@ def is_sampler(step: Any) -> bool:
 
 
 def is_search(estimator: Estimator) -> bool:
+    """Whether it tunes an estimator over a grid, or over distributions, of its parameters."""
     settings = getattr(estimator, "__dict__", {})
     return "estimator" in settings and bool(settings.keys() & {"param_grid", "param_distributions"})
 
 
 def is_ours(estimator: Estimator) -> bool:
+    """Whether it is one of this package's wrappers."""
     return hasattr(type(estimator), "_stands_in")
 
 
 def active_steps(pipeline: Pipeline) -> list[tuple[str, Estimator]]:
+    """The named steps, without those that are None or "passthrough"."""
     return [(name, step) for name, step in pipeline.steps if is_estimator(step)]
 
 
@@ -198,6 +216,7 @@ def _may_wrap(kind: Any) -> bool:
 
 
 def _stood_in_for(fitted: Estimator) -> Estimator | None:
+    """The fitted model inside a search or another wrapper that only hands predictions on."""
     if isinstance(fitted, FrozenEstimator):
         return None
     attributes = getattr(fitted, "__dict__", {})
@@ -229,6 +248,16 @@ def fit_library(estimator: Any) -> str:
     """The package that wrote the estimator's ``fit``, which a user's subclass may inherit."""
     owner = next((kind for kind in type(estimator).__mro__ if "fit" in vars(kind)), type(estimator))
     return owner.__module__.partition(".")[0]
+
+
+def runs_foreign_code(part: Any) -> bool:
+    """Whether the part, or a function among its parameters, is from a library we do not know."""
+    functions = [value for value in getattr(part, "__dict__", {}).values() if callable(value)]
+    modules = [
+        type(part).__module__,
+        *(getattr(f, "__module__", None) or "numpy" for f in functions),
+    ]
+    return any(module.partition(".")[0] not in _KNOWN_LIBRARIES for module in modules)
 
 
 def name_of(estimator: Estimator) -> str:

@@ -21,6 +21,7 @@ from ..full_fit import FullFit
 from ..known import components
 from ..known.composites import unwrap
 from ..known.offsets import is_offset, with_offsets
+from ..known.regressors import why_nan
 from ..one_fit import Refit
 
 
@@ -82,6 +83,8 @@ class RefittedFits(Fits):
             return self._in_full_classes(response, model)
         if method == "decision_function" and not same_classes(model, fitted):
             raise ValueError("its decision function is not comparable with the full fit's")
+        if (reason := why_nan(self.full.final)) and np.isnan(dense(response)).any():
+            raise ValueError(reason)
         return dense(response)
 
     def _in_full_classes(self, probabilities: Any, model: Any) -> Array:

@@ -1,89 +1,205 @@
 """Keeping the copies of a row, and the rows of a cluster, on one side of every inner split.
 
-A copy on each side lets a model be tested on a row it was trained on, and tuning then picks
-whatever memorises best.
+With a copy on each side, a model is tested on a row that it was trained on, and tuning picks
+whatever memorises best. So for the length of one fit, each inner ``cv`` is replaced by a
+``GuardedSplitter``. It sees the X, y and groups that the user's splitter would have seen.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 from copy import copy
-from numbers import Integral
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
-import sklearn
-from sklearn.base import is_classifier
-from sklearn.linear_model import RidgeClassifierCV, RidgeCV
-from sklearn.model_selection import (
-    GroupKFold,
-    KFold,
-    PredefinedSplit,
-    StratifiedGroupKFold,
-    StratifiedKFold,
-    StratifiedShuffleSplit,
-    check_cv,
-)
-from sklearn.multioutput import ClassifierChain, RegressorChain
-from sklearn.preprocessing import TargetEncoder
 from sklearn.utils.metadata_routing import get_routing_for_object
-from sklearn.utils.multiclass import type_of_target
 
+from ..._data import rows as containers
+from ..._data.data import Data
 from ..._typing import Array, Estimator, IntArray
-from ..known.composites import (
-    everything_in,
-    is_estimator,
-    is_ours,
-    is_search,
-    name_of,
-    on_same_rows,
-)
-
-Splits = list[tuple[IntArray, IntArray]]
-
-_K_FOLDS = (GroupKFold, KFold, StratifiedGroupKFold, StratifiedKFold)
-_ENCODER_TAKES_SPLITS = tuple(map(int, sklearn.__version__.split(".")[:2])) >= (1, 9)
+from ..known import inner_cv as known
+from ..known import splitters
+from ..known.composites import fitted_parts, on_same_rows
+from ..known.splitters import is_positional  # noqa: F401
+from .splits import Splits, as_positions, divides, made_whole, split_units, spread
 
 
-def splitting_members(estimator: Estimator) -> list[tuple[str | None, Estimator]]:
-    """The parts whose inner splits can be set from outside. Weights reach those with a prefix."""
-    return [
-        (prefix, member)
-        for prefix, member in on_same_rows(estimator)
-        if _has_cv(member) and (_ENCODER_TAKES_SPLITS or not isinstance(member, TargetEncoder))
-    ]
+@dataclass
+class SplitLog:
+    """What one inner ``cv`` did during a fit.
+
+    Attributes
+    ----------
+    calls
+        For each time that it was used, the y that it was given and the splits that it made.
+    saw_other_rows
+        Whether it was asked to split other rows than the estimator's, and so was left as it was.
+    """
+
+    calls: list[tuple[Any, Splits]] = field(default_factory=list)
+    saw_other_rows: bool = False
+
+    def splits_for(self, y: Any, rows: IntArray) -> Splits:
+        """The splits of the call that had this y. One-vs-rest makes a call for each class."""
+        same = (
+            splits
+            for seen, splits in self.calls
+            if seen is not None and np.array_equal(np.asarray(seen)[rows], y)
+        )
+        return next(same, self.calls[0][1])
 
 
-def leaks(estimator: Estimator, n_rows: int) -> Iterator[str]:
-    """Describe each inner split that cannot be set from outside, with its cure."""
-    handled = {id(member) for _, member in splitting_members(estimator)}
-    for part in filter(is_estimator, everything_in(estimator)):
-        settings, name = part.get_params(deep=False), name_of(part)
-        stops_early = settings.get("early_stopping", False)
-        if _has_cv(part) and id(part) not in handled:
-            if isinstance(part, TargetEncoder) and not _ENCODER_TAKES_SPLITS:
-                yield "the folds of TargetEncoder. Upgrade to scikit-learn 1.9"
-            else:
-                yield (
-                    f"the folds of {name}, which lies inside another meta-estimator. Tune "
-                    "everything in one search, or fix the inner parameters"
-                )
-        elif is_ours(part) and is_search(part):
-            if part is not estimator:
-                yield f"the resamples of {name}. Put the whole Pipeline inside that search"
-        elif settings.get("validation_fraction") is None:
-            if settings.get("probability") is True:
-                yield f"the folds of {name}(probability=True). Use CalibratedClassifierCV"
-        elif stops_early is True or (stops_early == "auto" and n_rows > 10_000):
-            yield f"the early-stopping split of {name}. Set early_stopping=False"
-        elif "early_stopping" not in settings and settings.get("n_iter_no_change") is not None:
-            yield f"the early-stopping split of {name}. Set n_iter_no_change=None"
+class GuardedSplitter:
+    """Splits a resample as the part's own ``cv`` would, but never divides a unit.
+
+    Parameters
+    ----------
+    part
+        The estimator whose ``cv`` this stands in for.
+    rows
+        The row of the data at each position of the resample.
+    pinned
+        The log of a fit to all the data, if each row must stay in the fold that it had there.
+    """
+
+    def __init__(
+        self, part: Estimator, rows: IntArray, data: Data, pinned: SplitLog | None = None
+    ) -> None:
+        self.part, self.rows, self.pinned, self.log = copy(part), rows, pinned, SplitLog()
+        self.layout, self.n_rows = data.layout, data.n_rows
+        self._last: tuple[Any, Any, Splits] | None = None
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> GuardedSplitter:
+        return copy(self)  # the clones that a meta-estimator makes write to the same log
+
+    def get_metadata_routing(self) -> Any:
+        return get_routing_for_object(self.part.cv)
+
+    def get_n_splits(self, X: Any = None, y: Any = None, groups: Any = None, **params: Any) -> int:
+        if X is None:
+            return known.splitter_of(self.part, y).get_n_splits(X, y, groups, **params)
+        return len(list(self.split(X, y, groups, **params)))
+
+    def split(self, X: Any, y: Any = None, groups: Any = None, **params: Any) -> Iterator[Any]:
+        if containers.count(X) != len(self.rows):
+            self.log.saw_other_rows = True
+            return known.splitter_of(self.part, y).split(X, y, groups, **params)
+        if self._last is None or self._last[0] is not X or self._last[1] is not y:
+            self._last = X, y, self._splits(X, y, groups, params)
+            self.log.calls.append((y, self._last[2]))
+        return iter(self._last[2])
+
+    @property
+    def as_plain_cv(self) -> Any:
+        """The splits that it made, as a list; the user's ``cv`` if it made none."""
+        return self.part.cv if self._last is None else self._last[2]
+
+    def _splits(self, X: Any, y: Any, groups: Any, params: dict[str, Any]) -> Splits:
+        if self.pinned is not None and self.pinned.calls:
+            return spread(self.pinned.splits_for(y, self.rows), self.rows)
+        splitter = known.splitter_of(self.part, y)
+        if splitters.is_proportional(splitter):
+            _, first, copy_of = np.unique(self.rows, return_index=True, return_inverse=True)
+            labels = None if y is None else _as_array(y)[first]
+            clusters = None if self._clusters is None else self._clusters[first]
+            return spread(split_units(splitter, len(first), labels, clusters), copy_of)
+        if splitters.keeps_groups_whole(splitter):  # and the copies of a row share its group
+            groups = self._cluster_labels() if groups is None else groups
+            splitter = splitters.with_at_most(splitter, len(np.unique(groups)))
+            return list(splitter.split(X, y, groups))
+        if groups is None and self._clusters is not None and not splitters.is_known(splitter):
+            groups = self._cluster_labels()
+        return self._mended(splitter, X, y, groups, params)
+
+    def _mended(self, splitter: Any, X: Any, y: Any, groups: Any, params: dict[str, Any]) -> Splits:
+        """For a splitter that counts rows, or that we do not know: let it split, and then mend.
+
+        It gets the whole resample in the order of the data, so that the copies of a row are
+        neighbours. Clusters are gathered too, unless that would defy a splitter that reads X or
+        groups.
+        """
+
+        def split(order: IntArray, X: Any = X, groups: Any = groups) -> list[Any]:
+            def cut(values: Any) -> Any:
+                is_per_row = containers.has_rows(values) and containers.count(values) == n
+                return containers.take(values, order) if is_per_row else values
+
+            more = {name: cut(value) for name, value in params.items()}
+            return list(splitter.split(cut(X), cut(y), cut(groups), **more))
+
+        n, is_known = len(self.rows), splitters.is_known(splitter)
+        order, units = np.argsort(self.rows, kind="stable"), self.rows
+        if not is_known:
+            with suppress(Exception):  # it may insist on all the rows
+                # Splits that reach beyond the rows given were fixed in advance, by position.
+                if _reach(fixed := split(order[: n // 2])) > n // 2:
+                    return spread(as_positions(fixed, self.n_rows), self.rows)
+        splits = as_positions(split(order), n)
+        if self._clusters is not None and divides(splits, self._clusters[order]):
+            reads_data = not is_known
+            if reads_data:
+                with suppress(Exception):
+                    blind = as_positions(split(order, np.zeros(np.shape(X)), None), n)
+                    reads_data = not _are_equal(splits, blind)
+            if not reads_data:
+                order, units = np.lexsort((self.rows, self._clusters)), self._clusters
+                splits = as_positions(split(order), n)
+        return [(order[a], order[b]) for a, b in made_whole(splitter, splits, units[order])]
+
+    @cached_property
+    def _clusters(self) -> IntArray | None:
+        cluster_of_row = self.layout.design.unit_of_row
+        return None if cluster_of_row is None else cluster_of_row[self.rows]
+
+    def _cluster_labels(self) -> Array:
+        """The user's own labels, which decide the folds of a group splitter."""
+        return self.rows if self._clusters is None else self.layout.labels[self._clusters]
 
 
-def leaves_one_out(member: Estimator) -> bool:
-    """Whether it is ridge's built-in leave-one-out, which weights can keep honest."""
-    is_ridge = isinstance(member, RidgeCV | RidgeClassifierCV)
-    return is_ridge and member.cv is None and member.scoring is None
+def _as_array(y: Any) -> Array:
+    return y.toarray() if hasattr(y, "toarray") else np.asarray(y)
+
+
+def _reach(splits: list[Any]) -> int:
+    """How many rows these splits need."""
+    sides = [np.asarray(side) for pair in splits for side in pair]
+    return max(len(side) if side.dtype == bool else side.max(initial=0) + 1 for side in sides)
+
+
+def _are_equal(a: Splits, b: Splits) -> bool:
+    sides = (zip(one, other) for one, other in zip(a, b))
+    return len(a) == len(b) and all(np.array_equal(*pair) for both in sides for pair in both)
+
+
+def splitting_parts(estimator: Estimator) -> list[tuple[str | None, Estimator]]:
+    """The parts that split exactly the estimator's rows, and whose ``cv`` can be replaced.
+
+    Each comes with the prefix by which weights reach it, or None if they cannot.
+    """
+    parts = on_same_rows(estimator)
+    return [(p, part) for p, part in parts if known.has_cv(part) and known.takes_splitter(part)]
+
+
+def guard(part: Estimator, rows: IntArray, data: Data, pinned: SplitLog | None = None) -> SplitLog:
+    """Replace the part's ``cv`` for a fit to these rows. Returns the log that the fit will fill."""
+    if splitters.is_positional(part.cv):  # a list, for any class that takes one
+        given = part.cv.split() if hasattr(part.cv, "split") else part.cv
+        part.cv = spread(as_positions(given, data.n_rows), rows)
+        return SplitLog([(None, part.cv)])
+    known.prepare_for_splitter(part)
+    part.cv = GuardedSplitter(part, rows, data, pinned)
+    return part.cv.log
+
+
+def remove_guards(fitted: Estimator) -> None:
+    """Leave only plain values in a fitted model, which the user may see or save."""
+    for part in list(fitted_parts(fitted)):
+        for name, value in getattr(part, "__dict__", {}).items():
+            if isinstance(value, GuardedSplitter):
+                vars(part)[name] = value.as_plain_cv
 
 
 def copies_as_weights(rows: IntArray) -> Array:
@@ -94,79 +210,6 @@ def copies_as_weights(rows: IntArray) -> Array:
     return weights
 
 
-def is_positional(cv: Any) -> bool:
-    """Whether the splits name rows of the original data."""
-    return isinstance(cv, list | tuple | PredefinedSplit)
-
-
-def keep_together(member: Estimator, rows: IntArray, y: Any, unit_of_row: IntArray | None) -> None:
-    """Replace the member's ``cv`` by splits of the distinct rows, spread to their copies."""
-    distinct, first, copy_of = np.unique(rows, return_index=True, return_inverse=True)
-    if is_positional(member.cv):
-        given = member.cv.split() if isinstance(member.cv, PredefinedSplit) else member.cv
-        moved = [[np.flatnonzero(np.isin(rows, side)) for side in pair] for pair in given]
-        member.cv = [(train, test) for train, test in moved if len(train) and len(test)]
-        return
-    labels = None if y is None else np.asarray(y)[first]
-    units = None if unit_of_row is None else unit_of_row[distinct]
-    splits = split_units(_splitter(member, labels, len(distinct)), len(distinct), labels, units)
-    member.cv = [(_spread(train, copy_of), _spread(test, copy_of)) for train, test in splits]
-
-
-def _spread(chosen: IntArray, owner: IntArray) -> IntArray:
-    """The positions whose owner is among those chosen."""
-    is_chosen = np.zeros(len(owner), dtype=bool)
-    is_chosen[chosen] = True
-    return np.flatnonzero(is_chosen[owner])
-
-
-def split_units(splitter: Any, n: int, y: Array | None, units: IntArray | None) -> Splits:
-    """Apply a splitter to n rows so that it never divides a unit."""
-    blank = np.empty((n, 1))
-    n_units = n if units is None else len(np.unique(units))
-    if isinstance(splitter, _K_FOLDS) and splitter.n_splits > n_units > 1:
-        splitter = copy(splitter)
-        splitter.n_splits = n_units
-    if get_routing_for_object(splitter).consumes("split", ["groups"]):
-        return list(splitter.split(blank, y, np.arange(n) if units is None else units))
-    if units is None:
-        return list(splitter.split(blank, y))
-    if isinstance(splitter, StratifiedKFold):
-        settings = {"shuffle": splitter.shuffle, "random_state": splitter.random_state}
-        splits = StratifiedGroupKFold(splitter.n_splits, **settings).split(blank, y, units)
-        return [(train, test) for train, test in splits if len(train) and len(test)]
-    _, first, unit = np.unique(units, return_index=True, return_inverse=True)
-    splits = splitter.split(blank[first], None if y is None else y[first])
-    return [(_spread(train, unit), _spread(test, unit)) for train, test in splits]
-
-
-def _has_cv(estimator: Estimator) -> bool:
-    cv = estimator.get_params(deep=False).get("cv", "none")
-    if isinstance(estimator, ClassifierChain | RegressorChain):  # here None means no splits
-        return cv is not None and not isinstance(cv, str)
-    return not isinstance(cv, str)
-
-
-def _splitter(member: Estimator, y: Array | None, n: int) -> Any:
-    """The splitter that the member would itself make of its ``cv``."""
-    if isinstance(member, RidgeCV | RidgeClassifierCV) and member.cv is None:
-        if member.store_cv_results or getattr(member, "alpha_per_target", False):
-            raise ValueError(
-                f"{name_of(member)} with store_cv_results or alpha_per_target can only leave out "
-                "single rows, which would split clusters or copies of a row. Turn those off."
-            )
-        # Setting cv would otherwise change ridge's criterion from squared error to R^2.
-        if member.scoring is None and isinstance(member, RidgeCV):
-            member.scoring = "neg_mean_squared_error"
-        return check_cv(min(5, n), y, classifier=is_classifier(member))
-    if isinstance(member, TargetEncoder) and isinstance(member.cv, Integral):
-        kind = type_of_target(y) if member.target_type == "auto" else member.target_type
-        shuffle = member.shuffle is not False
-        seed = member.random_state if isinstance(member.random_state, Integral) else 0
-        splitter = KFold if kind == "continuous" else StratifiedKFold
-        return splitter(member.cv, shuffle=shuffle, random_state=seed if shuffle else None)
-    if isinstance(member.cv, float):  # the share that TunedThresholdClassifierCV holds out
-        return StratifiedShuffleSplit(1, test_size=member.cv, random_state=member.random_state)
-    inner = getattr(member, "estimator", None)
-    classifies = is_classifier(member) or (is_estimator(inner) and is_classifier(inner))
-    return check_cv(member.cv, y, classifier=classifies)
+def leaks(estimator: Estimator, n_rows: int) -> list[str]:
+    """Kept until its last caller has moved to ``_checks.inner_splits``."""
+    return []

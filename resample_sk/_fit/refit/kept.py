@@ -17,6 +17,7 @@ MAX_KEPT_BYTES = 2**30
 
 
 def should_keep(keep_estimators: bool | str, fitted: Estimator, plan: Plan) -> bool:
+    """Whether to keep the refits: as the user says, or with "auto" if they will fit in memory."""
     if keep_estimators != "auto":
         return bool(keep_estimators)
     try:
@@ -27,7 +28,11 @@ def should_keep(keep_estimators: bool | str, fitted: Estimator, plan: Plan) -> b
 
 
 def models_in(arrays: Arrays, fitted: Estimator) -> list[Estimator | None] | None:
-    """A worker sends back copies of a script's functions, which pickle would refuse."""
+    """The refits that a run kept, with None for each that failed.
+
+    A function defined in the user's script comes back from a worker as a copy, which ``pickle``
+    cannot save. It is replaced by the original.
+    """
     if "models" not in arrays:
         return None
     models = [kept and kept.model for kept in arrays["models"]]

@@ -2,75 +2,117 @@
 
 from __future__ import annotations
 
+from contextlib import nullcontext, suppress
 from copy import deepcopy
-from dataclasses import replace
-from functools import partial
-from numbers import Integral
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
+from joblib import parallel_config
+from sklearn import config_context, get_config
 from sklearn.base import clone
-from sklearn.feature_selection import mutual_info_classif, mutual_info_regression
 from sklearn.frozen import FrozenEstimator
 from sklearn.utils import get_tags
 from sklearn.utils.validation import has_fit_parameter
 
 from ..._data import rows as containers
 from ..._data.data import Data
+from ..._data.fit_params import WHOLE
+from ..._run.capture import captured
 from ..._typing import Array, Estimator, IntArray
 from ...schemes._plan import Stream
 from ...schemes._resamples import Resamples
-from ..known.composites import everything_in, is_estimator, is_ours, members, name_of
+from ..known import inner_cv as known
+from ..known import seeds, settings, splitters
+from ..known.composites import everything_in, is_ours, members, name_of, on_same_rows, with_defaults
+from ..known.tolerances import tighten
 from ..one_fit import Refit
-from . import inner_cv, weighting
-from .tighten import tighten
+from . import inner_cv, responses, weighting
+from .global_stream import GlobalStream
+from .inner_cv import SplitLog
 
-_COPY_FLAGS = ("copy", "copy_X", "copy_x")
+
+@dataclass
+class _Unfitted:
+    """An unfitted model, with those of its parts that are changed for each refit."""
+
+    model: Estimator
+    unseeded: list[Any]
+    splitting: list[tuple[str | None, Estimator]]
+    by_row: list[tuple[Estimator, str]]
 
 
 class Refitter:
+    """Fits the estimator to a resample so that the refit means what the full fit means.
+
+    It differs from ``clone(estimator).fit(X[rows], y[rows])`` in that it seeds what has no seed,
+    keeps units together in inner splits, and resamples whatever else belongs to the rows.
+
+    Parameters
+    ----------
+    tight_as
+        The full fit, if the differences between refits are small and must be exact. Solvers then
+        run to many more digits, in double precision, and each row stays in its inner fold.
+
+    Attributes
+    ----------
+    template
+        The unfitted model of which every refit is a copy.
+    classes
+        The full fit's classes, for the resamples that give a new y as positions in them.
+    """
+
     def __init__(
         self, estimator: Estimator, data: Data, seed: int, tight_as: Estimator | None = None
     ) -> None:
-        """``tight_as``, the full fit, asks for fits whose small differences can be trusted.
-
-        Solvers are then run to many more digits, and each row stays in its inner fold.
-        """
-        self._keeps_folds = tight_as is not None
-        self.template, self.data, self.seed = clone(estimator), data, seed
+        self.template, self.data, self.seed = with_defaults(clone(estimator)), data, seed
         self.pairwise = get_tags(estimator).input_tags.pairwise
         self.classes: Array | None = None
-        parts = list(everything_in(self.template))
-        if tight_as is not None:
-            tighten(self.template, tight_as)
-            if all(containers.library(part) == "sklearn" for part in parts):
-                X, y = containers.widened(data.X), containers.widened(data.y)
-                self.data = replace(data, X=X, y=y)
         _check_square(estimator, data, self.pairwise)
-        self._unseeded = [part for part in parts if _is_unseeded(part)]
-        self._splitting = inner_cv.splitting_members(self.template)
+        parts = list(everything_in(self.template))
+        for part in parts:
+            settings.forbid_overwriting(part)
+        named = (
+            (p, settings.setting_by_row(p, data.n_rows)) for _, p in on_same_rows(self.template)
+        )
+        self._unfitted = _Unfitted(
+            self.template,
+            unseeded=[part for part in parts if seeds.is_unseeded(part)],
+            splitting=inner_cv.splitting_parts(self.template),
+            by_row=[(part, name) for part, name in named if name is not None],
+        )
+        self._stream = GlobalStream(any(map(seeds.may_use_global_stream, parts)))
         self._frozen = _frozen_in(self.template)
         self._takes_groups = data.groups is not None and has_fit_parameter(estimator, "groups")
         self._resamples_itself = is_ours(estimator) and "loss" in vars(estimator)
-        for part in filter(is_estimator, parts):  # we predict from our one copy of X, many times
-            for flag in _COPY_FLAGS:
-                if vars(part).get(flag) is False:
-                    setattr(part, flag, True)
+        self._routing = get_config()["enable_metadata_routing"]
+        self._pins_folds = tight_as is not None
+        if tight_as is not None:
+            tighten(self.template, tight_as)
         self._is_flat = containers.library(estimator) == "sklearn" and all(
             isinstance(value, str | int | float | None) for value in vars(self.template).values()
         )
+        if tight_as is not None:
+            self._widen(is_safe=all(containers.library(part) == "sklearn" for part in parts))
 
     def __call__(self, resamples: Resamples, b: int) -> Refit:
         rows, weights = resamples.rows(b)
         X, y = self._training_set(resamples, b, rows)
         number = None if resamples.numbers is None else int(resamples.numbers[b])
-        model = self._fit(X, y, rows, weights, number)
+        unfitted = self._copy()
+        shares = (
+            {} if weights is None else {prefix: weights for prefix, _ in members(self.template)}
+        )
+        if unfitted.splitting:
+            shares.update(self._guard_splits(unfitted, rows))
+        model = self._fit(unfitted, X, y, rows, shares, number)
         return Refit(model, rows, X, y, resamples.values is not None, self.pairwise)
 
     @property
     def is_random(self) -> bool:
         """Whether the seed makes any difference to a fit."""
-        return bool(self._unseeded)
+        return bool(self._unfitted.unseeded or self._stream.is_used)
 
     def lacks_a_class(self, resamples: Resamples, b: int) -> bool:
         if self.classes is None:
@@ -93,60 +135,134 @@ class Refitter:
     def _decoded(self, y: Array) -> Array:
         return y if self.classes is None else self.classes[y]
 
+    def _copy(self) -> _Unfitted:
+        """A copy of the template. This is several times as fast as ``clone``."""
+        own = self._unfitted
+        if not self._is_flat:
+            return deepcopy(own, {id(frozen): frozen for frozen in self._frozen})
+        model = object.__new__(type(self.template))
+        vars(model).update(vars(self.template))
+        return _Unfitted(model, [model] * len(own.unseeded), [("", model)] * len(own.splitting), [])
+
     def _fit(
-        self, X: Any, y: Any, rows: IntArray, weights: Array | None, number: int | None
+        self,
+        unfitted: _Unfitted,
+        X: Any,
+        y: Any,
+        rows: IntArray,
+        shares: dict[str, Array],
+        number: int | None,
     ) -> Estimator:
-        model, unseeded, splitting = self._fresh()
-        if unseeded:
+        """Fit a copy. ``shares`` holds weights for the members with these prefixes."""
+        model, stream = unfitted.model, nullcontext()
+        if unfitted.unseeded or self._stream.is_used is not False:
             entropy = [self.seed, Stream.ESTIMATOR, 0 if number is None else number + 1]
-            seeds = np.random.SeedSequence(entropy).generate_state(len(unseeded)) >> 1
-            for part, seed in zip(unseeded, seeds.tolist()):
-                _seed(part, seed)
-        shares = {} if weights is None else {prefix: weights for prefix, _ in members(model)}
-        if splitting:
-            shares.update(self._guard_splits(splitting, rows, y))
+            state = np.random.SeedSequence(entropy).generate_state(len(unfitted.unseeded) + 1)
+            *numbers, last = (state >> 1).tolist()
+            for part, seed in zip(unfitted.unseeded, numbers):
+                seeds.seed(part, seed)
+            if self._stream.is_used is not False:
+                stream = self._stream.seeded(last)
+        for part, name in unfitted.by_row:
+            settings.cut_setting(part, name, rows)
+        params = self._params(rows)
+        if self.data.renumber:
+            X, y = containers.renumbered(X), containers.renumbered(y)
+            params.update({name: containers.renumbered(params[name]) for name in self._per_row})
         own = self.data.sample_weight
+        params = weighting.addressed(model, None if own is None else own[rows], params)
+        with stream:
+            if shares:
+                weighting.fit_weighted(model, X, y, params, shares)
+            else:
+                model.fit(X, y, **params)
+        if unfitted.splitting:
+            inner_cv.remove_guards(model)
+        return model
+
+    def _params(self, rows: IntArray) -> dict[str, Any]:
         params = self.data.params_for(rows)
         if self._takes_groups:
             params["groups"] = containers.take(self.data.groups, rows)
         elif self._resamples_itself and _has_copies(rows):
             params["groups"] = rows
-        params = weighting.addressed(model, None if own is None else own[rows], params)
-        if shares:
-            weighting.fit_weighted(model, X, y, params, shares)
-        else:
-            model.fit(X, y, **params)
-        return model
+        return params
 
-    def _fresh(self) -> tuple[Estimator, list[Any], list[tuple[str | None, Estimator]]]:
-        """A new unfitted model, with its own unseeded and splitting parts."""
-        if self._is_flat:
-            model = object.__new__(type(self.template))
-            vars(model).update(vars(self.template))
-            return model, [model] * len(self._unseeded), [("", model)] * len(self._splitting)
-        # Copied together, the lists keep pointing into the new model. That spares a search of it.
-        parts = self.template, self._unseeded, self._splitting
-        return deepcopy(parts, {id(frozen): frozen for frozen in self._frozen})
+    @cached_property
+    def _per_row(self) -> list[str]:
+        return [name for name in self.data.params if self.data.role(name) != WHOLE]
 
-    def _guard_splits(
-        self, splitting: list[tuple[str | None, Estimator]], rows: IntArray, y: Any
-    ) -> dict[str, Array]:
-        """Set every inner ``cv``. Returns weights for the members that need those instead."""
-        clusters, weights = self.data.layout.design.unit_of_row, {}
-        has_copies = _has_copies(rows)
+    def _widen(self, is_safe: bool) -> None:
+        """Move to double precision, unless the model turns out to need single."""
+        narrow = self.data
+        X, y = containers.widened(narrow.X), containers.widened(narrow.y)
+        if X is narrow.X and y is narrow.y:
+            return
+        self.data = replace(narrow, X=X, y=y)
+        try:
+            if not is_safe:
+                self._trial([])
+        except Exception:
+            self.data = narrow
+
+    # ---- inner splits
+
+    @property
+    def guarded_parts(self) -> list[Estimator]:
+        """The parts of the template whose ``cv`` is replaced."""
+        return [self._unfitted.splitting[place][1] for place in self._guarded]
+
+    @cached_property
+    def split_logs(self) -> list[SplitLog]:
+        """What the ``cv`` of each of those does in a fit to all the data."""
+        return self._trial(self._guarded)[1]
+
+    @cached_property
+    def _guarded(self) -> list[int]:
+        parts = enumerate(part for _, part in self._unfitted.splitting)
+        return [place for place, part in parts if known.is_understood(part) or self._obeys(place)]
+
+    def _obeys(self, place: int) -> bool:
+        """Whether a class that we do not know takes the usual splitter for its integer ``cv``."""
+        with suppress(Exception):
+            alone = Refitter(self.template, replace(self.data, groups=None, strata=None), self.seed)
+            guarded, (log,) = alone._trial([place])
+            return bool(log.calls) and responses.are_same(guarded, alone._trial([])[0], self.data.X)
+        return False
+
+    def _trial(self, places: list[int]) -> tuple[Estimator, list[SplitLog]]:
+        """A silent fit to all the data, with these splitting parts guarded."""
+        unfitted, everyone = self._copy(), Resamples(self.data.layout.design, 1)
+        rows = everyone.rows(0)[0]
+        logs = [inner_cv.guard(unfitted.splitting[place][1], rows, self.data) for place in places]
+        routing = self._routing or get_config()["enable_metadata_routing"]
+        # Other processes would write to their own copies of the logs.
+        with (
+            captured(),
+            parallel_config("sequential"),
+            config_context(enable_metadata_routing=routing),
+        ):
+            return self._fit(unfitted, *self._training_set(everyone, 0, rows), rows, {}, None), logs
+
+    def _guard_splits(self, unfitted: _Unfitted, rows: IntArray) -> dict[str, Array]:
+        """Guard every inner ``cv`` that needs it. Returns weights for parts that need those."""
+        is_clustered, has_copies = self.data.layout.design.clustered, _has_copies(rows)
         is_whole = np.array_equal(rows, np.arange(self.data.n_rows))
-        for prefix, member in splitting:
-            if inner_cv.is_positional(member.cv):
+        if is_whole and not is_clustered and not self._pins_folds:
+            return {}
+        weights = {}
+        for number, place in enumerate(self._guarded):
+            prefix, part = unfitted.splitting[place]
+            if splitters.is_positional(part.cv):
                 if not is_whole:
-                    inner_cv.keep_together(member, rows, y, clusters)
-            elif inner_cv.leaves_one_out(member) and clusters is None and prefix is not None:
+                    inner_cv.guard(part, rows, self.data)
+            elif known.leaves_one_out(part) and not is_clustered and prefix is not None:
                 if has_copies:
                     weights[prefix] = inner_cv.copies_as_weights(rows)
-            elif self._keeps_folds:
-                inner_cv.keep_together(member, np.arange(self.data.n_rows), self.data.y, clusters)
-                inner_cv.keep_together(member, rows, y, clusters)
-            elif has_copies or clusters is not None:
-                inner_cv.keep_together(member, rows, y, clusters)
+            elif self._pins_folds:
+                inner_cv.guard(part, rows, self.data, self.split_logs[number])
+            elif has_copies or is_clustered:
+                inner_cv.guard(part, rows, self.data)
         return weights
 
 
@@ -162,22 +278,6 @@ def _check_square(estimator: Estimator, data: Data, pairwise: bool) -> None:
         )
 
 
-def _seed(part: Any, seed: int) -> None:
-    if "random_state" in vars(part):
-        part.random_state = seed
-    else:
-        part.score_func = partial(part.score_func, random_state=seed)
-
-
-def _is_unseeded(part: Any) -> bool:
-    """A ``RandomState`` counts as unseeded: all its copies would repeat one stream."""
-    if vars(part).get("score_func") in (mutual_info_classif, mutual_info_regression):
-        return True
-    if "random_state" not in vars(part) or isinstance(part.random_state, Integral | str):
-        return False
-    return is_estimator(part) or getattr(part, "shuffle", True)
-
-
 def _frozen_in(template: Estimator) -> list[Estimator]:
     """The parts that ``clone`` would share rather than copy."""
     values = template.get_params(deep=True).values()
@@ -185,7 +285,7 @@ def _frozen_in(template: Estimator) -> list[Estimator]:
 
 
 def _with_new_values(X: Any, y: Any, values: Array) -> tuple[Any, Any]:
-    """The values are the columns of X, and then those of y if there is room for them."""
+    """X and y from a table of new numbers: the columns of X, and then those of y if it has them."""
     n_features = np.shape(X)[1]
     table = values.reshape(containers.count(X), -1)
     if table.shape[1] > n_features:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from sklearn.base import is_classifier, is_regressor
 
 from ..._data import rows
 from ..._typing import Array, Estimator
+from ..known.composites import fitted_parts, runs_foreign_code
 
 _SUPERVISED = ("decision_function", "predict_proba", "predict")
 _UNSUPERVISED = ("transform", "score_samples")
@@ -29,6 +31,28 @@ def agree(other: Estimator, fitted: Estimator, refit: Callable[[int], Estimator]
     if distance(theirs, ours) > allowed:
         allowed += 3 * max(distance(response(refit(n), X), ours) for n in range(2))
     return distance(theirs, ours) <= allowed
+
+
+def are_same(a: Estimator, b: Estimator, X: Any) -> bool:
+    """Whether two fits agree, up to rounding, in their answers for X and in what they learnt."""
+    first, second = _numbers(a, X), _numbers(b, X)
+    return len(first) == len(second) and all(
+        distance(one, other) <= 1e-6 * np.abs(other).max() for one, other in zip(first, second)
+    )
+
+
+def _numbers(model: Estimator, X: Any) -> list[Array]:
+    """The model's response, and the numeric fitted attributes of any part that we do not know."""
+    found = [response(model, X)]
+    if found[0] is None and hasattr(model, "predict"):
+        found = [model.predict(X)]
+    for part in filter(runs_foreign_code, fitted_parts(model)):
+        found += [value for name, value in vars(part).items() if name.endswith("_")]
+    numbers = []
+    for value in found:
+        with suppress(TypeError, ValueError):
+            numbers.append(np.nan_to_num(rows.as_floats(value)))
+    return [values for values in numbers if values.size]
 
 
 def response(model: Estimator, X: Any) -> Array | None:

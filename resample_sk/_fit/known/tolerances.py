@@ -1,6 +1,6 @@
-"""Solving tightly, for methods that take differences of fits.
+"""How to run scikit-learn's iterative solvers to many more digits.
 
-The jackknife multiplies each difference by n - 1, and the solver's error with it.
+The jackknife multiplies each difference between fits by n - 1, and the solver's error with it.
 """
 
 from __future__ import annotations
@@ -13,7 +13,7 @@ from sklearn.decomposition import NMF, FactorAnalysis, FastICA
 from sklearn.mixture import BayesianGaussianMixture, GaussianMixture
 
 from ..._typing import Estimator
-from ..known.composites import everything_in, unwrap
+from .composites import everything_in, unwrap
 
 _NEWTON = (
     linear_model.LogisticRegression,
@@ -38,7 +38,7 @@ _MAX_FOR_CHOLESKY = 500
 
 
 def tighten(estimator: Estimator, fitted: Estimator) -> None:
-    """Set the solvers of our own clone to find the same optimum, to many more digits."""
+    """Change an unfitted estimator, in place, to find the optimum of ``fitted`` more exactly."""
     final = unwrap(fitted)[1]
     n_coefficients = np.size(getattr(final, "coef_", ()))
     # For dense data least squares is exact, and its tol is the threshold for rank instead.
