@@ -5,12 +5,19 @@ from __future__ import annotations
 from typing import Any
 
 from .._run.options import Options
-from .error.fixed import ScoreStudy
+from .fixed.scorers import ScoreStudy
+from .fixed.study import CurveStudy, MetricStudy
 from .model import ModelStudy
 from .plain.study import PlainStudy
 from .study import Study
 
-_KINDS: dict[str, Any] = {"model": ModelStudy, "plain": PlainStudy, "score": ScoreStudy}
+_KINDS: dict[str, Any] = {
+    "curve": CurveStudy,
+    "metric": MetricStudy,
+    "model": ModelStudy,
+    "plain": PlainStudy,
+    "score": ScoreStudy,
+}
 
 
 def study_from(state: dict[str, Any], options: Options) -> Study:
