@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from sklearn import config_context, get_config
 from sklearn.pipeline import Pipeline
-from sklearn.utils.metadata_routing import MetadataRequest, get_routing_for_object
+from sklearn.utils.metadata_routing import MetadataRequest, get_routing_for_object, process_routing
 from sklearn.utils.validation import has_fit_parameter
 
 from ..._data.data import Data, checked_weights
@@ -73,21 +73,27 @@ def fit_weighted(
 
     They multiply any weights that the user gave to the same member.
     """
-    if routing_is_on() or not _is_plain_pipeline(estimator):
+    if not _is_plain_pipeline(estimator):
         _fit_step(estimator, X, y, params, weights, transform=False)
         return
-    *front, (last, final) = active_steps(estimator)
-    for name, step in front:
-        own = _under(f"{name}__", params), _under(f"{name}__", weights)
-        X = _fit_step(step, X, y, *own, transform=True)
-    fit_weighted(final, X, y, _under(f"{last}__", params), _under(f"{last}__", weights))
+    routed = process_routing(estimator, "fit", **params) if params and routing_is_on() else None
+    steps = active_steps(estimator)
+    for name, step in steps:
+        is_last = name == steps[-1][0]
+        method = "fit_transform" if hasattr(step, "fit_transform") and not is_last else "fit"
+        own = _under(f"{name}__", params) if routed is None else routed[name].get(method, {})
+        if is_last:
+            fit_weighted(step, X, y, own, _under(f"{name}__", weights))
+        else:
+            X = _fit_step(step, X, y, own, _under(f"{name}__", weights), transform=True)
 
 
 def _is_plain_pipeline(estimator: Estimator) -> bool:
     """Whether fitting it is just fitting and applying its steps in turn."""
     if not isinstance(estimator, Pipeline) or fit_library(estimator) not in ("sklearn", "imblearn"):
         return False
-    return not any(is_sampler(step) for _, step in estimator.steps)
+    samples = any(is_sampler(step) for _, step in estimator.steps)
+    return not samples and not getattr(estimator, "transform_input", None)
 
 
 def _fit_step(
