@@ -64,6 +64,8 @@ class Study(ABC):
         The statistic's shape, its components' names, and its value for all the data, as a vector.
     n_parameters
         Roughly how many parameters are fitted to each resample; 0 if no model is.
+    remarks
+        Sentences that say how the statistic was defined, to be printed under a summary.
     curve
         For a statistic that is a curve: plain data, with its "grid", "x_label" and "y_label".
     trials
@@ -81,6 +83,7 @@ class Study(ABC):
     names: list[str]
     estimate: Array
     n_parameters: int = 0
+    remarks: tuple[str, ...] = ()
     curve: dict[str, Any] | None = None
     trials: Array | None = None
     default_interval: str | None = None
@@ -174,6 +177,12 @@ class Study(ABC):
     def model(self) -> FittedModel | None:
         """The estimator's fit to all the data, as schemes see it. None for a plain statistic."""
         return None
+
+    @property
+    def classes(self) -> Array | None:
+        """The class of each row, for schemes that keep the classes at their sizes."""
+        model = self.model
+        return model.target() if model is not None and model.kind == "classifier" else None
 
     @abstractmethod
     def why_no_weights(self) -> str | None:
