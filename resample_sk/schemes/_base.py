@@ -51,8 +51,7 @@ class Scheme:
         """Apply the scheme to a data set."""
         design = sample.design
         make = Blocks(partial(self._draw_each, design), sample.seed, design.n_units, largest=32)
-        intervals = ("percentile", "normal", "basic", "bc")
-        return BootstrapPlan(design, n_resamples, make, intervals=intervals, family=Family.CUSTOM)
+        return BootstrapPlan(design, n_resamples, make, family=Family.CUSTOM)
 
     def _draw_each(self, design: Design, rng: np.random.Generator, size: int) -> Resamples:
         def draw_from(units: IntArray) -> IntArray:

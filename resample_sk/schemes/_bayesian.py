@@ -41,8 +41,7 @@ class Bayesian(Scheme):
         design = sample.design
         require_weights(sample, "The Bayesian scheme")
         make = Blocks(partial(_draw, design), sample.seed, design.n_units)
-        intervals = ("percentile", "normal", "basic", "bc")
-        return BootstrapPlan(design, n_resamples, make, intervals=intervals, family=Family.WEIGHTS)
+        return BootstrapPlan(design, n_resamples, make, family=Family.WEIGHTS)
 
 
 def _draw(design: Design, rng: np.random.Generator, size: int) -> Resamples:

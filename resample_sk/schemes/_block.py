@@ -14,7 +14,7 @@ from .._inference.block_length import block_length
 from .._typing import Array, IntArray
 from .._validation import check_choice
 from ._base import Scheme
-from ._plan import SIMULATION_INTERVALS, Blocks, BootstrapPlan, Family
+from ._plan import Blocks, BootstrapPlan, Family
 from ._resamples import Resamples
 from ._sample import FittedModel, Sample
 
@@ -78,7 +78,6 @@ class Block(Scheme):
             n_resamples,
             Blocks(partial(self._draw, design, lengths), sample.seed, design.n_rows),
             facts={"block_lengths": lengths},
-            intervals=(*SIMULATION_INTERVALS, "calibrated"),
             family=Family.BLOCKS,
             serial=True,
         )

@@ -70,13 +70,11 @@ class HalfSamples(Scheme):
             n_resamples, spread = self._size_and_spread(len(sizes))
             make = partial(self._halves, design)
         symmetric = self.kind in ("all", "random")
-        intervals = ("t", "normal", "percentile", "basic") if symmetric else ("t", "normal")
         return BootstrapPlan(
             design,
             n_resamples,
             make,
             spread=spread,
-            intervals=intervals,
             family=Family.RANDOM_HALVES if symmetric else Family.DESIGNED_HALVES,
             fixed=self.kind != "random",
         )

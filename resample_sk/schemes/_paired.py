@@ -15,7 +15,6 @@ from .._typing import IntArray
 from .._validation import check_choice
 from ._base import Scheme, checked_positions, rectangular
 from ._plan import (
-    ROW_INTERVALS,
     Blocks,
     BootstrapPlan,
     Family,
@@ -73,7 +72,6 @@ class Paired(Scheme):
             design,
             n_resamples,
             make,
-            intervals=ROW_INTERVALS,
             family=Family.ROWS,
             multinomial=True,
         )
@@ -116,7 +114,6 @@ class Given(Scheme):
             len(drawn),
             Listed(Resamples(design.by_rows(), len(drawn), drawn=drawn)),
             fixed=True,
-            intervals=ROW_INTERVALS if in_place else ("bca", "normal", "percentile", "basic", "bc"),
             family=Family.ROWS if in_place else Family.GIVEN,
             multinomial=True,
         )
@@ -186,11 +183,11 @@ class _Balanced:
 
 def _by_class(sample: Sample) -> Design:
     """The design, with each stratum divided by the classes of y."""
-    if sample.model is None or sample.model.kind != "classifier":
+    if (y := sample.classes) is None:
         raise ValueError(
             "The stratified scheme keeps the classes of y at their sizes, so it needs a "
-            "classifier. To stratify by anything else, use scheme='paired' and pass strata=."
+            "classifier, or class labels in y_true. To stratify by anything else, use "
+            "scheme='paired' and pass strata=."
         )
-    y = sample.model.target().reshape(sample.design.n_rows, -1)
-    classes = np.unique(y, axis=0, return_inverse=True)[1].ravel()
+    classes = np.unique(y.reshape(len(y), -1), axis=0, return_inverse=True)[1].ravel()
     return sample.design.crossed_with(codes_by_appearance(classes), "classes")

@@ -14,11 +14,6 @@ from .._inference.spread import Spread
 from .._typing import Array, IntArray
 from ._resamples import Resamples
 
-ROW_INTERVALS = (
-    "bca", "normal", "percentile", "basic", "bc", "studentized", "calibrated", "tilting",
-)  # fmt: skip
-SIMULATION_INTERVALS = ("percentile", "normal", "basic", "bc", "studentized")
-
 
 class Family(str, Enum):
     """How a plan makes its resamples, as far as the choice of an interval depends on it.
@@ -122,8 +117,6 @@ class BootstrapPlan(Plan):
     ----------
     spread
         How the replicates' spread scales to a standard error.
-    intervals
-        The valid interval methods, the default first.
     family
         What kind of resamples these are. Each interval method lists the families that it suits.
     multinomial
@@ -138,7 +131,6 @@ class BootstrapPlan(Plan):
     """
 
     spread: Spread = field(default_factory=Spread)
-    intervals: tuple[str, ...] = SIMULATION_INTERVALS
     family: Family = Family.SIMULATED
     multinomial: bool = False
     serial: bool = False

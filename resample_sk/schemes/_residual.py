@@ -120,12 +120,13 @@ class Wild(Scheme):
                 "it. Leave out strata, or use scheme='paired' or scheme='residual'."
             )
         fitted, residuals = fit_and_residuals(model, self.adjust)
+        multipliers = _MULTIPLIERS[self.distribution]
         make = Blocks(partial(self._draw, design, fitted, residuals), sample.seed, fitted.size)
         return BootstrapPlan(
             design,
             n_resamples,
             make,
-            facts={"noise": "residuals", "adjust": self.adjust},
+            facts={"noise": "residuals", "adjust": self.adjust, "multipliers": multipliers},
             family=Family.WILD,
         )
 

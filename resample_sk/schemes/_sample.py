@@ -19,6 +19,14 @@ class Sample(Protocol):
     def model(self) -> FittedModel | None:
         """None for a plain statistic."""
 
+    @property
+    def classes(self) -> Array | None:
+        """The class of each row, as integers; None if the data have no classes."""
+
+    @property
+    def n_parameters(self) -> int:
+        """Roughly how many parameters are fitted to each resample; 0 if no model is."""
+
     def why_no_weights(self) -> str | None:
         """Why the statistic cannot be given real-valued row weights, with the cure."""
 

@@ -82,7 +82,6 @@ class Subsample(Scheme):
             _at_full_weight(sample, make),
             facts={"sizes": m, "share": share, "replace": self.replace},
             spread=Spread(scale=float(np.sqrt(scale))),
-            intervals=("basic", "normal", "percentile"),
             family=Family.SUBSAMPLES,
             smaller=True,
         )
@@ -90,7 +89,7 @@ class Subsample(Scheme):
     def _default_size(self, sample: Sample) -> float:
         """With few rows for each parameter, a fit's variance falls faster than 1 / m."""
         n = sample.design.n_units
-        wanted = _UNITS_PER_PARAMETER * getattr(sample, "n_parameters", 0) * self._follows_model
+        wanted = _UNITS_PER_PARAMETER * sample.n_parameters * self._follows_model
         largest_share = min(0.8, 1 - 1 / sample.design.stratum_sizes.min())
         return max(n ** (2 / 3), min(wanted, largest_share * n))
 
@@ -167,7 +166,6 @@ class TypicalValues(Scheme):
             design,
             n_resamples,
             _at_full_weight(sample, make),
-            intervals=("percentile", "normal"),
             family=Family.TYPICAL_VALUES,
             smaller=True,
         )
