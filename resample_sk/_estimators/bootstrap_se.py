@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+from copy import deepcopy
 from typing import Any
 
 from sklearn.utils.validation import check_is_fitted
 
+from .._data import rows
 from .._data.data import Data
 from .._fit.refit import kept
 from .._format import public
 from .._messages import announce
+from .._methods.effects import run_on_same_resamples
 from .._methods.predictions import Predictor
 from .._methods.run import run_bootstrap
 from .._methods.selection import selection_column, selection_frequency
@@ -45,6 +48,9 @@ class BootstrapSE(StatisticWrapper):
         - ``"auto"``: the intercepts and coefficients of a linear model. For a model without
           coefficients it is the feature importances, or else the predictions for the training rows.
         - The name of a fitted attribute of the final model, such as ``"components_"``.
+        - ``"permutation_importance"``: for each raw column, the fall in R^2 or accuracy when it is
+          shuffled among the rows that a refit did not see. The estimate is the mean over the
+          refits, and the interval is their percentiles.
         - ``f(estimator)``, which is called with each refitted estimator.
         - ``f(estimator, X, y)``, which also gets the resample that it was fitted to.
     scheme : str or Scheme, default="paired"
@@ -219,3 +225,81 @@ class BootstrapSE(StatisticWrapper):
         limits = predictor.interval(X, levels_of(confidence_level, "two-sided"), kind)
         announce(predictor.notes)
         return ConfidenceInterval(*limits)
+
+    def marginal_effects(self, X: Any = None, features: Any = None) -> BootstrapResult:
+        """The average effect of each raw input column on the prediction, through any Pipeline.
+
+        For a classifier it is the effect on the probability of each class, or of the second class
+        if there are two. A numeric column has a slope, in its own units. A categorical, boolean or
+        0/1 column has the difference of each level from the first, as has a column of numbers that
+        the model encodes as categories. ``contrast`` gives differences between other levels.
+
+        Parameters
+        ----------
+        X : array-like or data frame, default=None
+            The rows to average over, which are then held fixed. By default each refit averages over
+            its own resample, so that the uncertainty in the distribution of X is included.
+        features : str, int or list of them, default=None
+            The names or positions of the columns wanted. By default, all that can have an effect.
+
+        Returns
+        -------
+        BootstrapResult
+            Of shape (n_effects,), or (n_outputs, n_effects) for several classes or targets.
+
+        See Also
+        --------
+        partial_dependence : The average prediction along one column.
+
+        Notes
+        -----
+        A slope is the mean of ``(f(x + h) - f(x - h)) / (2 h)`` over the rows that have a value in
+        that column, with h small enough to give the derivative. If the model is flat or moves in
+        steps along the column, as trees do, ``2 h`` is one standard deviation of the training
+        column, and ``summary`` says so. Steps are cut off at the ends of the training range.
+
+        A difference is the mean prediction with every row set to the level, less that with every
+        row set to the first level: the first of a pandas column's categories, or else in sorted
+        order. It is NaN for a resample that lacks either. Means over training rows are weighted by
+        any ``sample_weight``.
+        """
+        X = None if X is None else rows.snapshot(X, "X")
+        return self._effects(name="marginal_effects", X=X, features=deepcopy(features))
+
+    def partial_dependence(self, feature: Any, grid: Any = None) -> BootstrapResult:
+        """The average prediction with one raw column set, in every row, to each value of a grid.
+
+        The estimate is that of ``sklearn.inspection.partial_dependence(..., method="brute")``. Each
+        refit averages over its own resample. The result's ``confidence_interval`` is a pointwise
+        band, or with ``simultaneous=True`` one that holds the whole curve.
+
+        Parameters
+        ----------
+        feature : str or int
+            The name or position of a numeric or categorical column.
+        grid : array-like or int, default=None
+            The values or levels to use. The default is scikit-learn's: all the distinct values if
+            the column is categorical or has fewer than 100, and otherwise 100 equal steps from the
+            5th to the 95th percentile. An integer takes the place of that 100.
+
+        Returns
+        -------
+        BootstrapResult
+            Of shape (n_points,), or (n_outputs, n_points) for more than two classes or several
+            targets. Its ``grid`` holds the values.
+
+        See Also
+        --------
+        marginal_effects : One average slope or difference for each column.
+        resample_sk.plots.CurveDisplay : Draws the curve and its band.
+        """
+        return self._effects(name="partial_dependence", feature=feature, grid=deepcopy(grid))
+
+    def _effects(self, **request: Any) -> BootstrapResult:
+        check_is_fitted(self)
+        result = bootstrap_result(
+            run_on_same_resamples(run_of(self.result_), request, self._models)
+        )
+        given = run_of(self.result_).notes
+        announce(note for note in take_notes(result) if note not in given)
+        return result

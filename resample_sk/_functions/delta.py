@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._data import rows
-from .._inference.differences import along, covariance_root, principal_parts
+from .._inference.differences import along, carried_through, covariance_root
 from .._results.linear import InfluenceResult
 from .._study.values import Reference, function_name
 from .._typing import Array
@@ -66,18 +66,18 @@ def delta_method(
     def at(point: Array) -> Array:
         return reference.read(function(point.reshape(row_shape).copy()[()]))
 
-    scores, directions = principal_parts((table - means) / n)
-    gradients, curvatures = along(at, means, directions)
+    slopes, bias = carried_through(at, means, (table - means) / n)
     root = None
     if covariance is not None:
         root, curvatures = along(at, means, _root(covariance, len(means)) / np.sqrt(n))
+        bias = curvatures.sum(axis=0) / 2
     return InfluenceResult(
         kind="Delta method",
         estimate=reference.estimate,
-        slopes=scores @ gradients,
+        slopes=slopes,
         sizes=np.full(n, n),
         root=root,
-        bias=curvatures.sum(axis=0) / 2,
+        bias=bias,
         freedom=n - 1,
         shape=reference.shape,
         names=reference.names,

@@ -83,6 +83,18 @@ def along(
     return derivatives(changes, step)[:2]
 
 
+def carried_through(
+    function: Callable[[Array], Array], point: Array, changes: Array
+) -> tuple[Array, Array]:
+    """J d for each row d of ``changes``, and the sum of d' H d / 2 over the rows.
+
+    J and H are the function's first and second derivatives at the point.
+    """
+    scores, directions = principal_parts(changes)
+    gradients, curvatures = along(function, point, directions)
+    return scores @ gradients, curvatures.sum(axis=0) / 2
+
+
 def principal_parts(centred: Array) -> tuple[Array, Array]:
     """Orthonormal scores and their directions, whose product is the centred data.
 

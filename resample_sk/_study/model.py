@@ -16,15 +16,18 @@ from .._fit.one_fit import Refit
 from .._fit.refit.fits import RefittedFits
 from .._run.options import Options
 from .._typing import Array, Estimator
-from ..schemes._plan import Plan
+from ..schemes._plan import Family, Plan
 from ..schemes._resamples import Resamples
 from .fitted_model import ModelOfData
 from .model_task import ModelTask
 from .statistic import Statistic, Together
 from .statistics.choose import choose_statistic
+from .statistics.effects import MarginalEffects, PartialDependence
 from .statistics.extras import TunedChoices
 from .statistics.function import Function
 from .study import Study
+
+_EFFECTS = {"marginal_effects": MarginalEffects, "partial_dependence": PartialDependence}
 
 
 class ModelStudy(Study):
@@ -33,7 +36,8 @@ class ModelStudy(Study):
     Parameters
     ----------
     statistic
-        The user's ``statistic`` argument, or a ``Statistic``.
+        The user's ``statistic`` argument; a ``Statistic``; or a dict with the "name" of one of
+        the effects, and its arguments.
     extras
         More statistics to read from the same fits.
     kept
@@ -57,11 +61,25 @@ class ModelStudy(Study):
         if isinstance(self.argument, Statistic):
             return self.argument
         with config_context(**self.fitter.config):
+            if isinstance(self.argument, dict):
+                arguments = dict(self.argument)
+                return _EFFECTS[arguments.pop("name")](self.fitter, **arguments)
             return choose_statistic(self.argument, self.fitter)
 
     shape = property(lambda self: self.statistic.shape)
     names = property(lambda self: self.statistic.names)
     estimate = property(lambda self: self.statistic.estimate)
+    curve = property(lambda self: getattr(self.statistic, "curve", None))
+    remarks = property(lambda self: getattr(self.statistic, "remarks", ()))
+    is_out_of_bag = property(lambda self: getattr(self.statistic, "is_out_of_bag", False))
+    default_interval = property(lambda self: "percentile" if self.is_out_of_bag else None)
+
+    @property
+    def n_parameters(self) -> int:  # type: ignore[override]
+        final = self.fitter.full.final
+        if hasattr(final, "coef_"):
+            return int(np.prod(np.shape(final.coef_))) + 1
+        return getattr(final, "n_features_in_", -1) + 1
 
     @cached_property
     def model(self) -> ModelOfData:
@@ -102,6 +120,11 @@ class ModelStudy(Study):
         return self._running(replace(task, fitting=replace(task.fitting, solver=solver)))
 
     def _task(self, plan: Plan, tight: bool) -> ModelTask:
+        if self.is_out_of_bag and getattr(plan, "family", None) not in (Family.ROWS, Family.GIVEN):
+            raise ValueError(
+                f"statistic={self.argument!r} is measured on the rows that each bootstrap resample "
+                "leaves out. Use BootstrapSE, with scheme='paired', 'stratified' or 'balanced'."
+            )
         parts = [self.statistic, *self.extras]
         if tight and (choices := tuned(self.fitter.fitted)):
             parts.append(TunedChoices(choices))
@@ -125,6 +148,14 @@ class ModelStudy(Study):
         """A study that also reads these statistics from each fit."""
         study = ModelStudy(self.fitter, self.argument, (*self.extras, *extras))
         study.statistic = self.statistic
+        return study
+
+    def reading(self, kept: list[Estimator | None]) -> ModelStudy:
+        """The same study, for the one plan whose refitted estimators these are."""
+        study = ModelStudy(self.fitter, self.argument, self.extras, kept)
+        study.statistic = self.statistic
+        # Kept estimators are not worth sending to workers, and reading them needs no checkpoints.
+        study.options = replace(self.options, n_jobs=1, memory=None)
         return study
 
     def state(self) -> dict[str, Any]:

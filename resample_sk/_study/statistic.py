@@ -50,11 +50,20 @@ class Values(Statistic):
     ----------
     shape, names, estimate
         The shape of the full fit's value, a name for each component, and the value as a vector.
+    follows_columns
+        Whether the components may belong to the columns that reach the final model, which then
+        have to be the same in every refit. It is False if only predictions are read.
+    is_out_of_bag, curve, remarks
+        As for a ``Study``.
     """
 
     shape: tuple[int, ...]
     names: list[str]
     estimate: Array
+    follows_columns = True
+    is_out_of_bag = False
+    curve: dict[str, Any] | None = None
+    remarks: tuple[str, ...] = ()
 
     @cached_property
     def missing(self) -> dict[str, Any]:

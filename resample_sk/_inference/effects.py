@@ -1,0 +1,47 @@
+"""Where a model is evaluated, for its slopes and its partial dependence.
+
+``observed`` holds a feature's values in the training data, without gaps. A step never takes a row
+outside their range, where the model may not be defined.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.stats.mstats import mquantiles
+
+from .._typing import Array
+
+
+def tiny_step(x: Array, observed: Array) -> tuple[Array, Array]:
+    """The ends of a step about each x that is small enough to give the derivative."""
+    half = np.full(x.shape, 1e-5 * observed.std())
+    if observed.min() > 0:  # the model may take its logarithm, which bends sharply near 0
+        half = np.where(x > 0, np.clip(1e-4 * x, 1e-4 * half, half), half)
+    return _within_range(x, half, observed)
+
+
+def wide_step(x: Array, observed: Array) -> tuple[Array, Array]:
+    """The ends of a step of one standard deviation, centred on each x."""
+    return _within_range(x, observed.std(ddof=1) / 2, observed)
+
+
+def _within_range(x: Array, half: Array, observed: Array) -> tuple[Array, Array]:
+    low = np.maximum(x - half, np.minimum(x, observed.min()))
+    return low, np.minimum(x + half, np.maximum(x, observed.max()))
+
+
+def default_grid(observed: Array, n_points: int) -> Array:
+    """The grid of scikit-learn's ``partial_dependence``.
+
+    That is the distinct values if there are fewer than ``n_points``, and otherwise equal steps from
+    the 5th to the 95th percentile; or over the whole range, if those two are equal.
+    """
+    distinct = np.unique(observed)
+    if len(distinct) < n_points:
+        return distinct
+    low, high = mquantiles(observed, [0.05, 0.95])
+    return (
+        np.linspace(low, high, n_points)
+        if low < high
+        else np.linspace(*distinct[[0, -1]], n_points)
+    )
