@@ -1,0 +1,1 @@
+"""How often `score_interval` and `compare` cover the true scores of fitted models."""
