@@ -4,16 +4,11 @@ from __future__ import annotations
 
 from typing import Any
 
-import numpy as np
-
 from .._data.data import Data
 from .._format import public
-from .._messages import announce
-from .._methods.error.bootstrap import METHODS, BootstrapErrorEstimate, checked_choices
-from .._methods.error.calibration import calibration_curve, checked_grid
-from .._methods.error.influence import Influences
-from .._results.error import CalibrationCurve
+from .._methods.error.bootstrap import BootstrapErrorEstimate, checked_choices
 from .._run.options import Options
+from .._study.error.study import ErrorStudy
 from .._typing import Estimator
 from .._validation import check_count
 from ._error_base import ErrorWrapper
@@ -26,46 +21,36 @@ class BootstrapExcessError(ErrorWrapper):
     Parameters
     ----------
     estimator : estimator
-        A classifier or regressor, fitted or not. It is never changed.
+        A classifier, regressor or survival model, fitted or not. It is never changed.
     loss : str or callable, default="auto"
-        The loss of one row: "zero_one" or "squared_error", which "auto" chooses between,
-        "absolute_error", "brier", "log_loss", or ``f(y_true, y_pred)`` giving one for each row.
+        The loss of one row: "zero_one", "squared_error", "absolute_error", "brier", "log_loss", or
+        ``f(y_true, y_pred)`` giving one for each row. "auto" is "zero_one" for a classifier and
+        "squared_error" for a regressor. For a survival model the error is 1 - concordance.
     scoring : str, callable, list or dict, default=None
-        scikit-learn scorers, or "calibration_slope" and "calibration_intercept", to take from the
-        same refits. They are corrected by ``method``; the two of calibration, by "optimism".
+        Scores to take from the same refits: any scikit-learn scorers, "sensitivity", "specificity",
+        "ppv", "npv", "calibration_slope" or "calibration_intercept". A survival model also gets
+        "concordance". They are corrected by ``method``; the two of calibration, by "optimism".
     method : {".632+", ".632", "optimism", "leave_one_out", "average"}, default=".632+"
-        "optimism" adds the mean excess error of the refits to the apparent error (Efron 1980, eq.
-        7.18). "leave_one_out" averages each row's out-of-bag losses. ".632" and ".632+" weigh that
-        against the apparent error (Efron and Tibshirani 1997). "average" lies halfway between
-        "optimism" and the mean of all the out-of-bag losses (Efron and Gong 1983, BootAve).
-    scheme : str or scheme, default="paired"
+        Which of the estimates in the Notes is ``error_``.
+    scheme : str or Scheme, default="paired"
         "paired", "stratified", "balanced", ``Given``, a scheme of your own, or "randomized" (Efron
-        and Gong 1983, BootRand), which is an estimate of optimism and so overrides ".632+".
+        and Gong's BootRand), which is an estimate of optimism and so overrides ".632+".
     n_resamples : int, default=200
-        How many resamples.
-    prefit : bool, default=False
-        The estimator is already fitted to the data given to ``fit``, and serves as ``estimator_``.
-    on_failure : {"warn", "raise"}, default="warn"
-        Whether a refit that fails is left out and counted, or raises its error.
-    engine : {"auto", "batched", "refit"}, default="auto"
-        Whether to fit whole blocks of resamples at once, which common linear models allow.
-    memory : str, path or joblib.Memory, default=None
-        Where to save finished work, so that an interrupted run can resume.
-    n_jobs : int, default=None
-        How many refits joblib runs at once. It does not change the result.
-    random_state : int, RandomState or Generator, default=None
-        Seeds the resamples, and the estimator if it is random and has no seed.
-    verbose : int, default=0
-        1 shows a progress bar.
+        How many resamples to draw.
+    prefit, on_failure, engine, memory, n_jobs, random_state, verbose
+        As in ``BootstrapSE``.
 
     Attributes
     ----------
     estimator_ : estimator
         The fit to all the data.
+    result_ : ErrorResult
+        It holds all the attributes below, without their last underscore.
     apparent_error_, excess_error_, error_ : float
-        Its mean loss on its own rows, how much more to expect on new rows, and their sum.
+        The model's mean loss on its own rows, how much more to expect on new rows, and their sum.
     error_se_ : float
-        The standard error of ``error_``: the delta method's for leave-one-out, in proportion.
+        The standard error of ``error_``. It is the delta method's for the "leave_one_out" estimate,
+        scaled by the ratio of the two estimates.
     class_errors_ : dict of ClassError
         For a classifier: each class's ``apparent``, ``excess`` and ``error``.
     scores_ : dict of CorrectedScore
@@ -73,15 +58,45 @@ class BootstrapExcessError(ErrorWrapper):
     estimates_ : dict of float
         The error by each method.
     replicates_ : ndarray of shape (n_resamples,)
-        Each refit's excess error (Efron 1980, eq. 7.17), or NaN if it failed.
+        Each refit's excess error, or NaN if it failed.
     excess_sd_ : float
         Their standard deviation: how much the excess error varies between training sets.
     no_information_error_ : float
         The error that ``estimator_`` would make if X told nothing about y.
+    loss_ : str
+        The name of the loss.
     n_failed_ : int
         How many refits failed.
     engine_ : {"batched", "refit"}
-        Which engine ran.
+        The engine that ran.
+
+    See Also
+    --------
+    CrossValidatedExcessError : The same by cross-validation.
+    BootstrapSearchCV : The same for every candidate of a grid.
+    compare : The paired difference between two models.
+
+    Notes
+    -----
+    A refit's excess error is its mean loss on all the rows less that on its own resample. With
+    ``a`` the apparent error, the methods are:
+
+    - "optimism": ``a`` plus the mean excess error of the refits.
+    - "leave_one_out": ``e``, the mean over the rows of each row's loss in the refits that lack it.
+    - ".632": ``0.368 a + 0.632 e``.
+    - ".632+": ``(1 - w) a + w e``, with ``w = 0.632 / (1 - 0.368 r)``. The rate of overfitting is
+      ``r = (e - a) / (g - a)``, kept between 0 and 1, where ``g`` is the no-information error.
+    - "average": halfway between "optimism" and the mean of all the out-of-bag losses (BootAve).
+
+    References
+    ----------
+    Efron, B. (1980). The Jackknife, the Bootstrap, and Other Resampling Plans, eqs. 7.17 and 7.18.
+
+    Efron, B. and Gong, G. (1983). A leisurely look at the bootstrap, the jackknife, and
+    cross-validation. The American Statistician.
+
+    Efron, B. and Tibshirani, R. (1997). Improvements on cross-validation: the .632+ bootstrap
+    method. Journal of the American Statistical Association.
 
     Examples
     --------
@@ -130,46 +145,7 @@ class BootstrapExcessError(ErrorWrapper):
         check_count("n_resamples", self.n_resamples, 2)
 
     def _resample(self, data: Data, seed: int, options: Options) -> list[str]:
-        self._scheme_, method = checked_choices(self.scheme, self.method)
+        scheme, method = checked_choices(self.scheme, self.method)
         fitter = self._fit_model(data, seed, options)
-        run = BootstrapErrorEstimate(
-            fitter, self.loss, self.scoring, method, self._scheme_, self.n_resamples
-        )
-        names = ["optimism"] if run.is_randomized else METHODS
-        self.estimates_ = {name: run.error(name) for name in names}
-        self.replicates_ = run.sums.kept["excess"][:, 0, 0].copy()
-        self.excess_sd_ = float(np.nanstd(self.replicates_, ddof=1))
-        self.no_information_error_ = float(run.no_information[0, 0])
-        self._memorises_ = run.memorises
-        report = run.report(float(Influences([run]).se()[0]))
-        if others := [f"{name} {run.error(name):.4g}" for name in names if name != method]:
-            report.remarks.append(f"By the other methods: {', '.join(others)}.")
-        return self._keep(fitter, report, run.description)
-
-    def calibration_curve(self, predicted: Any = None) -> CalibrationCurve:
-        """How often the second class occurs at each predicted probability, less the optimism.
-
-        The curves are lowess smooths, as from ``calibrate`` in R's rms. It refits the resamples.
-
-        Parameters
-        ----------
-        predicted : array-like of shape (n_points,), default=None
-            Where to evaluate it. None takes 50 even steps from the fifth lowest predicted
-            probability to the fifth highest.
-
-        Returns
-        -------
-        CalibrationCurve
-            ``predicted``, ``apparent`` and ``corrected``; NaN where no row is predicted so high or
-            so low.
-        """
-        grid = None if predicted is None else checked_grid(predicted)
-        curves, notes = calibration_curve(self._model(), self._scheme_, len(self.replicates_), grid)
-        if self._memorises_:
-            notes.append(
-                "The optimism that corrects a calibration curve is unreliable for a model that "
-                "memorises its rows, as this one seems to. Use scikit-learn's calibration_curve on "
-                "the output of cross_val_predict."
-            )
-        announce(notes)
-        return CalibrationCurve(*curves)
+        study = ErrorStudy(fitter, self.loss, self.scoring, out_of_bag=method != "optimism")
+        return self._keep(BootstrapErrorEstimate(study, method, scheme, self.n_resamples))

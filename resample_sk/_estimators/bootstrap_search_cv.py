@@ -4,26 +4,34 @@ from __future__ import annotations
 
 from typing import Any
 
+import numpy as np
 from sklearn.base import clone
 from sklearn.model_selection import ParameterGrid
+from sklearn.utils.validation import check_is_fitted
 
 from .._data.data import Data
 from .._fit.fitter import Fitter
 from .._fit.refit.prefit import check_estimator
 from .._format import public
+from .._messages import listing
 from .._methods.error.bootstrap import BootstrapErrorEstimate, checked_choices
 from .._methods.error.search import Search
-from .._results.error import corrected_scores
-from .._results.error_search import search_results, search_table
+from .._results.error import size_of
+from .._results.error_search import choice_remark, search_results, search_summary, winners_scores
+from .._results.table import Summary
 from .._run.options import Options
+from .._study.error.metrics import NEG_ERROR
+from .._study.error.scoring import named_scorers
+from .._study.error.study import ErrorStudy
 from .._typing import Estimator
 from .._validation import check_count
-from ._error_base import JudgingWrapper, size_of
+from ..schemes import RandomizedLabels
+from ._error_base import ScoringWrapper
 
 
 @public("resample_sk")
-class BootstrapSearchCV(JudgingWrapper):
-    """Choose the parameters with the lowest bootstrap error, and say how well they will do.
+class BootstrapSearchCV(ScoringWrapper):
+    """Choose the parameters with the best bootstrap error or score, and say how well they will do.
 
     All the candidates are fitted to the same resamples, so their differences are far more precise
     than their errors. The fitted search stands in for ``best_estimator_``.
@@ -31,39 +39,18 @@ class BootstrapSearchCV(JudgingWrapper):
     Parameters
     ----------
     estimator : estimator
-        A classifier or regressor, fitted or not. It is never changed.
+        A classifier, regressor or survival model, fitted or not. It is never changed.
     param_grid : dict or list of dicts
         The values to try, as for ``GridSearchCV``.
-    loss : str or callable, default="auto"
-        The loss of one row: "zero_one" or "squared_error", which "auto" chooses between,
-        "absolute_error", "brier", "log_loss", or ``f(y_true, y_pred)`` giving one for each row.
-    scoring : str, callable, list or dict, default=None
-        scikit-learn scorers, or "calibration_slope" and "calibration_intercept", to take from the
-        same refits. They are reported; the loss alone chooses.
-    method : {".632+", ".632", "optimism", "leave_one_out", "average"}, default=".632+"
-        "optimism" adds the mean excess error of the refits to the apparent error (Efron 1980, eq.
-        7.18). "leave_one_out" averages each row's out-of-bag losses. ".632" and ".632+" weigh that
-        against the apparent error (Efron and Tibshirani 1997). "average" lies halfway between
-        "optimism" and the mean of all the out-of-bag losses (Efron and Gong 1983, BootAve).
-    scheme : str or scheme, default="paired"
-        "paired", "stratified", "balanced", ``Given``, a scheme of your own, or "randomized" (Efron
-        and Gong 1983, BootRand), which is an estimate of optimism and so overrides ".632+".
-    n_resamples : int, default=200
-        How many resamples.
+    loss, scoring, method, scheme, n_resamples
+        As in ``BootstrapExcessError``.
+    refit : True or str, default=True
+        What picks the winner. True is the lowest error. The name of a score is the highest
+        corrected value of that score, which is added to ``scoring`` if it is not there.
     prefit : bool, default=False
         Must be False: a search fits every candidate itself.
-    on_failure : {"warn", "raise"}, default="warn"
-        Whether a refit that fails is left out and counted, or raises its error.
-    engine : {"auto", "batched", "refit"}, default="auto"
-        Whether to fit whole blocks of resamples at once, which common linear models allow.
-    memory : str, path or joblib.Memory, default=None
-        Where to save finished work, so that an interrupted run can resume.
-    n_jobs : int, default=None
-        How many refits joblib runs at once. It does not change the result.
-    random_state : int, RandomState or Generator, default=None
-        Seeds the resamples, and the estimator if it is random and has no seed.
-    verbose : int, default=0
-        1 shows a progress bar.
+    on_failure, engine, memory, n_jobs, random_state, verbose
+        As in ``BootstrapSE``.
 
     Attributes
     ----------
@@ -73,19 +60,36 @@ class BootstrapSearchCV(JudgingWrapper):
     best_index_ : int
         Its parameters, and its place in ``cv_results_``.
     best_error_ : float
-        Its own estimate of error, which flatters it, since it won by having the lowest.
+        Its own estimate of error, which flatters it, since it won by looking best.
     error_ : float
-        That, corrected for the choice (after Tsamardinos, Greasidou and Borboudakis 2018).
+        That error, corrected for the choice.
     scores_ : dict of CorrectedScore
-        Its scores. Like ``best_error_``, they are not corrected for the choice.
+        Its scores. The one named by ``refit`` is corrected for the choice, and the others are not.
     cv_results_ : dict of arrays
         For each candidate: ``params``, ``param_<name>``, ``apparent_error``, ``error``,
-        ``error_se``, ``difference`` from the best, ``difference_se``, ``rank``, ``n_failed``, and
-        ``score_<name>`` for each scorer. A candidate that cannot be fitted has NaN.
+        ``error_se``, its ``difference`` in error from the winner, ``difference_se``, ``rank``,
+        ``n_failed``, and ``score_<name>`` for each scorer. If a score picks the winner, there are
+        also ``score_difference`` and ``score_difference_se`` for that score. A candidate that
+        cannot be fitted has NaN.
     n_failed_ : int
         How many refits failed, over all the candidates.
     engine_ : {"batched", "refit"}
-        Which engine ran for the winner.
+        The engine that ran for the winner.
+
+    See Also
+    --------
+    compare : The paired difference between two given models, with an interval.
+
+    Notes
+    -----
+    The correction for the choice takes no refits. The choice is made again on many perturbed
+    copies of the candidates' estimates, and each such winner is tested on the part of the data that
+    had no say in it. The real winner does better in those tests by the optimism of the choice.
+
+    References
+    ----------
+    Tsamardinos, I., Greasidou, E. and Borboudakis, G. (2018). Bootstrapping the out-of-sample
+    predictions for efficient and accurate cross-validation. Machine Learning.
 
     Examples
     --------
@@ -107,6 +111,7 @@ class BootstrapSearchCV(JudgingWrapper):
         method: str = ".632+",
         scheme: Any = "paired",
         n_resamples: int = 200,
+        refit: bool | str = True,
         prefit: bool = False,
         on_failure: str = "warn",
         engine: str = "auto",
@@ -122,6 +127,7 @@ class BootstrapSearchCV(JudgingWrapper):
         self.method = method
         self.scheme = scheme
         self.n_resamples = n_resamples
+        self.refit = refit
         self.prefit = prefit
         self.on_failure = on_failure
         self.engine = engine
@@ -141,30 +147,81 @@ class BootstrapSearchCV(JudgingWrapper):
             )
         if not len(ParameterGrid(self.param_grid)):
             raise ValueError("param_grid holds no candidates. Give it some values to try.")
+        self._scoring()
+
+    def _scoring(self) -> Any:
+        """The scores to measure, once ``refit`` is checked and is among them."""
+        refit, scorers = self.refit, named_scorers(self.scoring)
+        if isinstance(refit, bool | np.bool_) and refit:
+            return self.scoring
+        if not isinstance(refit, str):
+            raise ValueError(
+                f"refit must be True or the name of a score; got {refit!r}. The search always "
+                "keeps its winner, which it has fitted to all the data in any case."
+            )
+        if isinstance(checked_choices(self.scheme, self.method)[0], RandomizedLabels):
+            raise ValueError(
+                "Correcting a score for the choice needs out-of-bag rows, whose labels the "
+                "randomized scheme has already used. Use scheme='paired', or refit=True."
+            )
+        if scorers.get(refit, refit) in ("calibration_intercept", "calibration_slope"):
+            raise ValueError(
+                f"The highest {refit} is not the best, so it cannot pick the winner. Use "
+                "refit='neg_log_loss' or refit='neg_brier_score'."
+            )
+        try:
+            return scorers if refit in scorers else {**scorers, **named_scorers(refit)}
+        except ValueError:
+            among = f", such as {listing(scorers)}" if scorers else ""
+            raise ValueError(
+                f"refit={refit!r} is neither the name of a scorer, such as 'roc_auc', nor a key of "
+                f"scoring{among}."
+            ) from None
 
     def _resample(self, data: Data, seed: int, options: Options) -> list[str]:
         scheme, method = checked_choices(self.scheme, self.method)
         grid = list(ParameterGrid(self.param_grid))
         candidates = [self._candidate(params) for params in grid]
+        scoring, refit = self._scoring(), self.refit if isinstance(self.refit, str) else None
 
         def evaluate(fitter: Fitter) -> BootstrapErrorEstimate:
-            return BootstrapErrorEstimate(
-                fitter, self.loss, self.scoring, method, scheme, self.n_resamples
-            )
+            study = ErrorStudy(fitter, self.loss, scoring, out_of_bag=method != "optimism")
+            return BootstrapErrorEstimate(study, method, scheme, self.n_resamples, refit)
 
-        search = Search(candidates, grid, data, seed, options, evaluate)
-        self.best_index_, self.best_params_ = search.best, grid[search.best]
-        self.best_estimator_ = self.estimator_ = search.fitter.fitted
-        report = search.reports[search.best]
-        self.best_error_ = float(report.error[0])
-        self.error_ = self.best_error_ + search.selection_optimism()
-        self.scores_, self.engine_ = corrected_scores(report), report.engine
+        return self._keep(Search(candidates, grid, data, seed, options, evaluate, refit))
+
+    def _keep(self, search: Search) -> list[str]:
+        """Set the fitted attributes, and return the notes to warn of."""
+        winner, size = search.winner, len(search.grid)
+        self.best_index_, self.best_params_ = search.best, search.grid[search.best]
+        self.best_estimator_ = self.estimator_ = winner.study.fitter.fitted
+        self.best_error_ = float(winner.errors[1, 0])
+        self.error_ = self.best_error_ + search.optimism_of_choice(NEG_ERROR)
+        self.scores_, self.engine_ = winners_scores(search), winner.found.engine
         self.cv_results_ = search_results(search)
         self.n_failed_ = int(self.cv_results_["n_failed"].sum())
-        notes = [*search.fitter.notes, *search.notes()]
-        title = f"Search by {search.winner.description}, {size_of(search.fitter)}"
-        self._table_ = search_table(self.cv_results_, title, report.loss, self.error_, notes)
+        loss, notes = winner.metrics.losses[0].name, search.notes()
+        remarks = [choice_remark(f"error ({loss})", self.best_error_, self.error_, size)]
+        if (name := search.refit) is not None:
+            own, corrected = winner.scores[name][1], self.scores_[name].corrected
+            remarks.insert(0, choice_remark(name, own, corrected, size))
+        self._captions_ = {
+            "title": f"Search by {winner.description}, {size_of(winner.study)}",
+            "remarks": remarks,
+            "warnings": [str(note) for note in notes],
+        }
         return notes
+
+    def summary(self) -> Summary:
+        """A table of the candidates, the best first, with any warnings from ``fit``.
+
+        Returns
+        -------
+        Summary
+            It prints well in a terminal and a notebook, and has ``to_frame()``.
+        """
+        check_is_fitted(self)
+        return search_summary(self.cv_results_, **self._captions_)
 
     def _candidate(self, params: dict[str, Any]) -> Estimator:
         candidate = clone(self.estimator).set_params(**clone(params, safe=False))

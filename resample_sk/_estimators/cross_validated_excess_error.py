@@ -2,70 +2,58 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from copy import deepcopy
 from typing import Any
-
-from sklearn.model_selection import TimeSeriesSplit
 
 from .._data.data import Data
 from .._format import public
-from .._methods.error.cross_validation import cross_validated_error
+from .._methods.error.cross_validation import CrossValidatedErrorEstimate
 from .._run.options import Options
-from .._study.error.folds import check_cv
+from .._study.error.folds import check_cv, make_folds
+from .._study.error.study import ErrorStudy
 from .._typing import Estimator
 from ._error_base import ErrorWrapper
 
 
 @public("resample_sk")
 class CrossValidatedExcessError(ErrorWrapper):
-    """How much worse a model will do on new rows, by cross-validation (Efron 1980, eq. 7.23).
+    """How much worse a model will do on new rows, by cross-validation.
 
     Parameters
     ----------
-    estimator : estimator
-        A classifier or regressor, fitted or not. It is never changed.
-    loss : str or callable, default="auto"
-        The loss of one row: "zero_one" or "squared_error", which "auto" chooses between,
-        "absolute_error", "brier", "log_loss", or ``f(y_true, y_pred)`` giving one for each row.
+    estimator, loss
+        As in ``BootstrapExcessError``.
     scoring : str, callable, list or dict, default=None
-        scikit-learn scorers, or "calibration_slope" and "calibration_intercept", to take from the
-        same refits. They score the held-out predictions pooled, not fold by fold.
+        As in ``BootstrapExcessError``. The scores are those of all the held-out predictions pooled,
+        and not means over the folds.
     cv : "auto", "loo", int, splitter or list of splits, default="auto"
         "auto" leaves out one row or cluster at a time if there are at most 200, and is otherwise
         shuffled 10-fold, stratified for a classifier. An int means what it does in scikit-learn:
         folds that are not shuffled. The clusters in ``groups`` are kept whole.
-    prefit : bool, default=False
-        The estimator is already fitted to the data given to ``fit``, and serves as ``estimator_``.
-    on_failure : {"warn", "raise"}, default="warn"
-        Whether a refit that fails is left out and counted, or raises its error.
-    engine : {"auto", "batched", "refit"}, default="auto"
-        Whether to fit whole blocks of resamples at once, which common linear models allow.
-    memory : str, path or joblib.Memory, default=None
-        Where to save finished work, so that an interrupted run can resume.
-    n_jobs : int, default=None
-        How many refits joblib runs at once. It does not change the result.
-    random_state : int, RandomState or Generator, default=None
-        Seeds the resamples, and the estimator if it is random and has no seed.
-    verbose : int, default=0
-        1 shows a progress bar.
+    prefit, on_failure, engine, memory, n_jobs, random_state, verbose
+        As in ``BootstrapSE``.
 
     Attributes
     ----------
-    estimator_ : estimator
-        The fit to all the data.
-    apparent_error_, excess_error_, error_ : float
-        Its mean loss on its own rows, how much more to expect on new rows, and their sum.
+    estimator_, result_, apparent_error_, excess_error_, error_, class_errors_, scores_, loss_
+        As in ``BootstrapExcessError``, as are ``n_failed_`` and ``engine_``.
     error_se_ : float
-        The standard error of ``error_``, were the rows' or clusters' held-out losses independent.
-    class_errors_ : dict of ClassError
-        For a classifier: each class's ``apparent``, ``excess`` and ``error``.
-    scores_ : dict of CorrectedScore
-        Each scorer's ``apparent``, ``optimism`` and ``corrected``.
+        The standard error of ``error_`` if the rows' or clusters' held-out losses were independent.
     losses_ : ndarray of shape (n,)
         Each row's held-out loss: the mean if it has several, and NaN if it has none.
-    n_failed_ : int
-        How many refits failed.
-    engine_ : {"batched", "refit"}
-        Which engine ran.
+
+    See Also
+    --------
+    BootstrapExcessError : The same by the bootstrap, which varies less.
+
+    Notes
+    -----
+    ``error_`` is the mean of ``losses_``, and ``excess_error_`` is that less the apparent error.
+
+    References
+    ----------
+    Efron, B. (1980). The Jackknife, the Bootstrap, and Other Resampling Plans, eq. 7.23.
 
     Examples
     --------
@@ -109,14 +97,9 @@ class CrossValidatedExcessError(ErrorWrapper):
         check_cv(self.cv)
 
     def _resample(self, data: Data, seed: int, options: Options) -> list[str]:
-        fitter = self._fit_model(data, seed, options)
-        report, self.losses_, name = cross_validated_error(fitter, self.loss, self.scoring, self.cv)
-        return self._keep(fitter, report, f"{name} cross-validation")
-
-    def _nested_notes(self) -> list[str]:
-        if not isinstance(self.cv, TimeSeriesSplit):
-            return []
-        return [
-            "The nested interval draws its own folds at random, so it trains on the future and is "
-            "too low for a time series. Use method='naive', which follows cv."
-        ]
+        study = ErrorStudy(self._fit_model(data, seed, options), self.loss, self.scoring)
+        # The result makes the splits again later, from a copy that splitting has not changed.
+        cv = list(self.cv) if isinstance(self.cv, Iterator) else self.cv
+        unused = deepcopy(cv) if hasattr(cv, "split") else cv
+        folds = make_folds(cv, study.fitter, study.metrics.target)
+        return self._keep(CrossValidatedErrorEstimate(study, folds), cv=unused)

@@ -6,60 +6,48 @@ from typing import Any
 
 from .._data.data import Data
 from .._format import public
-from .._methods.error.jackknife import jackknife_error
+from .._methods.error.jackknife import JackknifeErrorEstimate
 from .._run.options import Options
+from .._study.error.study import ErrorStudy
 from .._typing import Estimator
 from ._error_base import ErrorWrapper
 
 
 @public("resample_sk")
 class JackknifeExcessError(ErrorWrapper):
-    """How much worse a model will do on new rows, by the jackknife (Efron 1980, eq. 7.22).
+    """How much worse a model will do on new rows, by the jackknife.
 
     Each row, or each cluster, is left out in turn, and every refit predicts all the rows. The
     answer is close to that of leave-one-out cross-validation.
 
     Parameters
     ----------
-    estimator : estimator
-        A classifier or regressor, fitted or not. It is never changed.
-    loss : str or callable, default="auto"
-        The loss of one row: "zero_one" or "squared_error", which "auto" chooses between,
-        "absolute_error", "brier", "log_loss", or ``f(y_true, y_pred)`` giving one for each row.
+    estimator, loss
+        As in ``BootstrapExcessError``.
     scoring : str, callable, list or dict, default=None
-        scikit-learn scorers, or "calibration_slope" and "calibration_intercept", to take from the
-        same refits. They score the held-out predictions pooled.
-    prefit : bool, default=False
-        The estimator is already fitted to the data given to ``fit``, and serves as ``estimator_``.
-    on_failure : {"warn", "raise"}, default="warn"
-        Whether a refit that fails is left out and counted, or raises its error.
-    engine : {"auto", "batched", "refit"}, default="auto"
-        Whether to fit whole blocks of resamples at once, which common linear models allow.
-    memory : str, path or joblib.Memory, default=None
-        Where to save finished work, so that an interrupted run can resume.
-    n_jobs : int, default=None
-        How many refits joblib runs at once. It does not change the result.
-    random_state : int, RandomState or Generator, default=None
-        Seeds the resamples, and the estimator if it is random and has no seed.
-    verbose : int, default=0
-        1 shows a progress bar.
+        As in ``BootstrapExcessError``. The scores are those of all the held-out predictions pooled.
+    prefit, on_failure, engine, memory, n_jobs, random_state, verbose
+        As in ``BootstrapSE``.
 
     Attributes
     ----------
-    estimator_ : estimator
-        The fit to all the data.
-    apparent_error_, excess_error_, error_ : float
-        Its mean loss on its own rows, how much more to expect on new rows, and their sum.
+    estimator_, result_, apparent_error_, excess_error_, error_, class_errors_, scores_, loss_
+        As in ``BootstrapExcessError``, as are ``n_failed_`` and ``engine_``.
     error_se_ : float
-        The standard error of ``error_``, were the rows' or clusters' held-out losses independent.
-    class_errors_ : dict of ClassError
-        For a classifier: each class's ``apparent``, ``excess`` and ``error``.
-    scores_ : dict of CorrectedScore
-        Each scorer's ``apparent``, ``optimism`` and ``corrected``.
-    n_failed_ : int
-        How many refits failed.
-    engine_ : {"batched", "refit"}
-        Which engine ran.
+        The standard error of ``error_`` if the rows' or clusters' held-out losses were independent.
+
+    See Also
+    --------
+    CrossValidatedExcessError : With ``cv="loo"``, nearly the same answer from fewer predictions.
+
+    Notes
+    -----
+    With ``L[i, j]`` the loss of row j under the fit that lacks row i, the excess error is the mean
+    of the diagonal of ``L`` less the mean of all of ``L``.
+
+    References
+    ----------
+    Efron, B. (1980). The Jackknife, the Bootstrap, and Other Resampling Plans, eq. 7.22.
 
     Examples
     --------
@@ -96,5 +84,5 @@ class JackknifeExcessError(ErrorWrapper):
         self.verbose = verbose
 
     def _resample(self, data: Data, seed: int, options: Options) -> list[str]:
-        fitter = self._fit_model(data, seed, options)
-        return self._keep(fitter, jackknife_error(fitter, self.loss, self.scoring), "the jackknife")
+        study = ErrorStudy(self._fit_model(data, seed, options), self.loss, self.scoring)
+        return self._keep(JackknifeErrorEstimate(study))

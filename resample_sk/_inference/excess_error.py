@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import stats
 
 from .._typing import Array, IntArray
 from . import columns
@@ -29,6 +30,32 @@ def point632_plus(apparent: Array, leave_one_out: Array, no_information: Array) 
     return point632(apparent, leave_one_out) + extra
 
 
+def error_limits(
+    centre: float, se: float, level: float, freedom: float, n_units: int, is_rate: bool
+) -> Array:
+    """``centre +- t se``. For an error rate it leaves room for mistakes that were never seen.
+
+    With no mistakes the standard error is 0, but a rate up to ``1 - tail^(1/n)`` is still likely.
+    """
+    tail = (1 - level) / 2
+    quantile = stats.t.isf(tail, freedom) if np.isfinite(freedom) else stats.norm.isf(tail)
+    limits = centre + quantile * se * np.array([-1, 1])
+    if is_rate:
+        limits[1] = np.maximum(limits[1], 1 - tail ** (1 / n_units))
+    return limits
+
+
+def block_jackknife_se(score: Callable[[Array], Array], n_units: int, most: int = 100) -> float:
+    """The jackknife standard error of a score, leaving out each of at most ``most`` blocks.
+
+    ``score`` takes a row for each block, which marks the units that remain.
+    """
+    n_blocks = min(most, n_units)
+    blocks = np.random.RandomState(0).permutation(n_units) % n_blocks  # the rows may be sorted
+    values = score(blocks != np.arange(n_blocks)[:, None])
+    return float(np.sqrt((n_blocks - 1) * columns.mean((values - columns.mean(values)) ** 2)))
+
+
 @dataclass(frozen=True)
 class Units:
     """How rows add up to independent units, within strata.
@@ -36,7 +63,7 @@ class Units:
     Attributes
     ----------
     weights
-        Of the rows.
+        The weight of each row.
     unit_of_row
         None if each row is a unit.
     stratum_of_unit
@@ -79,15 +106,15 @@ class Units:
 
 @dataclass(frozen=True)
 class Influence:
-    """Of each unit on m leave-one-out bootstrap errors (Efron and Tibshirani 1997).
+    """The influence of each unit on m leave-one-out bootstrap errors (Efron and Tibshirani 1997).
 
-    Their D_i is the sum of the two parts, once what is known exactly of its covariance term has
-    been moved to the first.
+    Their D_i is ``direct + indirect``. The part of its covariance term that is known exactly is
+    counted in ``direct``.
 
     Attributes
     ----------
     direct, indirect : ndarray of shape (m, n_units)
-        By the unit's own loss; and by changing the fits that predict the others.
+        The influence through the unit's own loss, and through the fits that predict the others.
     monte_carlo : ndarray of shape (m,)
         What the resamples' noise adds on average to the squares of ``indirect``. It grows with the
         number of units.
@@ -113,7 +140,7 @@ class Influence:
         return np.sum((self.direct + self.indirect) ** 2, axis=1)
 
     def se(self) -> Array:
-        """The delta method's, less the Monte Carlo part.
+        """The delta method's standard error of each estimate, less its Monte Carlo part.
 
         What the indirect part then adds is shrunk by its own noise, and is never negative.
         """

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from .._typing import Array
+from .._typing import Array, IntArray
 from . import columns
 from .excess_error import Influence, Units
 
@@ -55,3 +55,23 @@ def selection_optimism(
         rest = columns.divide((counts == 0) @ totals.T, (counts == 0) @ masses.T)
         gaps.append(rest[np.arange(len(rest)), picks] - rest[:, np.argmin(errors)])
     return float(np.fmin(np.fmax(columns.mean(np.concatenate(gaps)), 0), most))
+
+
+def picks_under_noise(scores: Array, noise: Array) -> IntArray:
+    """The candidate with the highest score once each column of ``noise`` is added to the scores."""
+    return np.argmax(np.nan_to_num(scores[:, None] + noise, nan=-np.inf), axis=0)
+
+
+def winners_optimism(scores: Array, noise: Array, winner: int, picks: IntArray) -> float:
+    """The same idea as ``selection_optimism``, for a score that single rows do not have.
+
+    If ``noise``, of shape (n_candidates, B), is distributed as the errors of the scores are, then
+    ``scores + noise`` and ``scores - noise`` have uncorrelated errors, as the rows in a resample
+    and those out of it do. The first makes the ``picks``, and the second tests them. The real
+    winner tests better than those by its optimism, which is again at most ``sqrt(2 log k)``
+    standard errors.
+    """
+    tested = scores[:, None] - noise
+    gap = columns.mean(tested[winner] - tested[picks, np.arange(len(picks))])
+    most = np.sqrt(2 * np.log(len(scores))) * noise[winner].std()
+    return float(np.fmin(np.fmax(gap, 0), most))

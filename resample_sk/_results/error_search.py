@@ -8,39 +8,45 @@ import numpy as np
 from scipy.stats import rankdata
 
 from .._methods.error.search import Search
+from .._study.error.metrics import NEG_ERROR
 from .._typing import Array
+from .error import corrected_scores
+from .error_values import CorrectedScore
+from .table import Summary
 
 
 def search_results(search: Search) -> dict[str, Any]:
     """``cv_results_``. Candidates that could not be evaluated have NaN, and rank last."""
-    grid, reports = search.grid, search.reports.values()
+    grid, runs, refit = search.grid, search.runs.values(), search.refit
 
     def column(values: Any, missing: Any = np.nan) -> Array:
         full = np.full(len(grid), missing)
-        full[list(search.reports)] = values
+        full[list(search.runs)] = values
         return full
 
-    error = column([report.error[0] for report in reports])
+    error, merit = column(-search.values(NEG_ERROR)), column(search.values(refit))
+    n_failed = [run.found.failures.n_failed for run in runs]
     names = dict.fromkeys(name for params in grid for name in params)
-    return {
+    results = {
         "params": grid,
         **{f"param_{name}": _parameter(name, grid) for name in names},
-        "apparent_error": column([report.apparent[0] for report in reports]),
+        "apparent_error": column([run.errors[0, 0] for run in runs]),
         "error": error,
-        "error_se": column([report.se for report in reports]),
+        "error_se": column(search.error_se),
         "difference": error - error[search.best],
-        "difference_se": column(search.difference_se),
-        "rank": rankdata(np.nan_to_num(error, nan=np.inf), method="min").astype(int),
-        "n_failed": column([report.n_failed for report in reports], search.winner.plan.n_resamples),
-        **{
-            f"score_{name}": column([report.scores[name][1] for report in reports])
-            for name in search.reports[search.best].scores
-        },
+        "difference_se": column(search.difference_se(NEG_ERROR)),
+        "rank": rankdata(np.nan_to_num(-merit, nan=np.inf), method="min").astype(int),
+        "n_failed": column(n_failed, search.winner.plan.n_resamples),
+        **{f"score_{name}": column(search.values(name)) for name in search.winner.scores},
     }
+    if refit is not None:
+        results["score_difference"] = merit - merit[search.best]
+        results["score_difference_se"] = column(search.difference_se(refit))
+    return results
 
 
 def _parameter(name: str, grid: list[dict[str, Any]]) -> Array:
-    """Masked for the candidates that do not set it."""
+    """A parameter's values, masked for the candidates that do not set it."""
     values = np.ma.masked_all(len(grid), dtype=object)
     for place, params in enumerate(grid):
         if name in params:
@@ -48,24 +54,33 @@ def _parameter(name: str, grid: list[dict[str, Any]]) -> Array:
     return values
 
 
-def search_table(
-    results: dict[str, Any], title: str, loss: str, error: float, warnings: list[str]
-) -> dict[str, Any]:
-    """The arguments of the ``Summary``, as plain data, with the best candidate first."""
+def winners_scores(search: Search) -> dict[str, CorrectedScore]:
+    """The winner's scores. The one that picked it is corrected for the choice too."""
+    scores = dict(search.winner.scores)
+    if search.refit is not None:
+        apparent, corrected = scores[search.refit]
+        scores[search.refit] = apparent, corrected - search.optimism_of_choice(search.refit)
+    return corrected_scores(scores)
+
+
+def choice_remark(what: str, own: float, corrected: float, n_candidates: int) -> str:
+    return (
+        f"The winner's {what} is {own:.4g}; corrected for having been chosen from "
+        f"{n_candidates:,}, it is {corrected:.4g}."
+    )
+
+
+def search_summary(
+    results: dict[str, Any], title: str, remarks: list[str], warnings: list[str]
+) -> Summary:
+    """A table of ``cv_results_``, with the best candidate first."""
     order = np.argsort(results["rank"], kind="stable")
-    shown = ["error", "error_se", "difference", "difference_se"]
+    shown = ["error", "error_se"]
+    if "score_difference_se" not in results:
+        shown += ["difference", "difference_se"]
     shown += [name for name in results if name.startswith("score_")]
-    best = results["error"][order[0]]
-    return {
-        "title": title,
-        "index": [candidate_label(results["params"][place]) for place in order],
-        "columns": {name: results[name][order] for name in shown},
-        "remarks": [
-            f"The winner's error ({loss}) is {best:.4g}; corrected for having been chosen from "
-            f"{len(order):,}, it is {error:.4g}."
-        ],
-        "warnings": [str(note) for note in warnings],
-    }
+    index = [candidate_label(results["params"][place]) for place in order]
+    return Summary(title, index, {name: results[name][order] for name in shown}, remarks, warnings)
 
 
 def candidate_label(params: dict[str, Any]) -> str:

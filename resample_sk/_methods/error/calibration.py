@@ -6,35 +6,39 @@ from functools import partial
 
 import numpy as np
 
-from ..._fit.fitter import Fitter
+from ..._checks.error import refit_notes
 from ..._inference import columns
 from ..._inference.calibration import calibration_curves
 from ..._study.error.excess import Excess
-from ..._study.error.metrics import Metrics
 from ..._study.error.scores import Formula
 from ..._study.error.scoring import require_two_classes
+from ..._study.error.study import ErrorStudy
 from ..._typing import Array
 from ...schemes import Scheme
 from .bootstrap import plan_and_population
-from .tally import tally
+from .tally import Tally
 
 _N_POINTS = 50
 
 
 def calibration_curve(
-    fitter: Fitter, scheme: Scheme, size: int, grid: Array | None
+    study: ErrorStudy, scheme: Scheme, size: int, grid: Array | None
 ) -> tuple[tuple[Array, Array, Array], list[str]]:
     """The grid, the apparent curve and the corrected one; and the notes to warn of."""
-    metrics = Metrics(fitter, "auto")
-    require_two_classes("A calibration curve", fitter, metrics.target)
+    study = ErrorStudy(study.fitter, "auto")
+    metrics = study.metrics
+    require_two_classes("A calibration curve", study.fitter, metrics.target)
     if grid is None:
         grid = _default_grid(metrics.predictor.full("predict_proba")[metrics.target.weights > 0, 1])
     curve = Formula(partial(calibration_curves, grid), "predict_proba", shape=grid.shape)
     metrics.add(name := f"the curve at {grid.tolist()}", curve)
-    plan, population = plan_and_population(fitter, scheme, size, metrics.target)
-    sums = tally(fitter, Excess(metrics, fitter.design, population, "optimism"), plan)
-    apparent, optimism = metrics.apparent(curve), sums.kept[f"optimism of {name}"]
-    return (grid, apparent, apparent - columns.mean(optimism)), list(sums.notes)
+    plan, population = plan_and_population(study, scheme, size)
+    tally = Tally(study, Excess(metrics, study.design, population, optimism=[name]), plan)
+    apparent = metrics.apparent(curve)
+    corrected = apparent - columns.mean(tally.kept[f"optimism of {name}"])
+    # A local line, and the correction too, can overshoot what a frequency is able to be.
+    curves = grid, np.clip(apparent, 0, 1), np.clip(corrected, 0, 1)
+    return curves, refit_notes(study, plan, tally.found, "resamples")
 
 
 def checked_grid(predicted: Array) -> Array:
@@ -45,7 +49,7 @@ def checked_grid(predicted: Array) -> Array:
 
 
 def _default_grid(probabilities: Array) -> Array:
-    """The four most extreme at each end are too few to smooth."""
+    """Even steps, without the four most extreme probabilities at each end: too few to smooth."""
     ordered = np.sort(probabilities)
     margin = 4 if len(ordered) > 10 else 0
     return np.linspace(ordered[margin], ordered[-1 - margin], _N_POINTS)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,25 +12,30 @@ from ..._inference import columns
 from ..._inference.excess_error import Influence
 from ..._study.error.excess import out_of_bag
 from ..._typing import Array
-from .bootstrap import BootstrapErrorEstimate
+
+if TYPE_CHECKING:
+    from .bootstrap import BootstrapErrorEstimate
 
 
 class Influences:
-    """Of runs on the same resamples. It goes through those again, and refits nothing."""
+    """The influence of each unit on the estimates of runs that share their resamples.
+
+    It draws those resamples again, and refits nothing.
+    """
 
     def __init__(self, runs: Sequence[BootstrapErrorEstimate]) -> None:
         self.runs, self.plan = runs, runs[0].plan
         self.units = runs[0].metrics.target.units(self.plan.design)
-        self.losses = np.array([run.sums.row_means[0] for run in runs])
+        self.losses = np.array([run.tally.row_means[0] for run in runs])
 
     @cached_property
     def each(self) -> Influence:
-        """On each run's leave-one-out estimate."""
+        """The influence on each run's leave-one-out estimate."""
         return Influence.of(self._direct(self.losses), self._surpluses())
 
     def se(self, against: int | None = None) -> Array:
         """The standard errors of the runs' estimates, or of their differences from one of them."""
-        scales = np.array([[run.scale] for run in self.runs])
+        scales = np.array([[run.se_scale] for run in self.runs])
 
         def contrast(values: Array) -> Array:
             return values if against is None else values - values[against]
@@ -38,7 +44,7 @@ class Influences:
         se = Influence.of(contrast(scales * self._direct(self.losses)), blocks).se()
         if not self.runs[0].is_randomized:
             return se
-        # New labels hide how the real ones move the estimate, which is by the apparent error.
+        # Randomized labels hide the real ones, which still move the apparent error.
         own = self._direct(np.array([run.metrics.apparent_losses[0] for run in self.runs]))
         return np.fmax(se, np.linalg.norm(contrast(own), axis=1))
 
@@ -47,7 +53,7 @@ class Influences:
 
     def _surpluses(self) -> Iterator[tuple[Array, Array]]:
         """The counts, and by how much the out-of-bag losses exceed those rows' averages."""
-        design, weights, sums = self.plan.design, self.units.weights, [r.sums for r in self.runs]
+        design, weights, sums = self.plan.design, self.units.weights, [r.tally for r in self.runs]
         usual = weights * np.nan_to_num(self.losses)
         masses = np.array([[weights @ tally.times_out] for tally in sums])
         totals = np.array([np.where(t.succeeded, t.resample_totals, np.nan) for t in sums])

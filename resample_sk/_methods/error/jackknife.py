@@ -2,64 +2,89 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from ..._checks.error import pooling_remarks
 from ..._data.design import Design
 from ..._fit.fits import Fits
-from ..._fit.fitter import Fitter
 from ..._inference import columns
 from ..._run.task import Arrays
 from ..._study.error.excess import Excess
 from ..._study.error.folds import leave_one_out
 from ..._study.error.metrics import Metrics
 from ..._study.error.scores import SetScore, View
+from ..._study.error.study import ErrorStudy
 from ..._typing import Array
-from ...schemes._base import design_notes
 from ...schemes._resamples import Resamples
-from .report import Report, pooling_remarks, undefined_scores
-from .tally import Tally, tally
+from .estimate import ErrorEstimate
+from .tally import Tally
 
 
-def jackknife_error(fitter: Fitter, loss: Any, scoring: Any) -> Report:
-    """n - 1 times the mean excess error of the fits that lack a unit (Efron 1980, eq. 7.20).
+class JackknifeErrorEstimate(ErrorEstimate):
+    """n - 1 times the mean excess error of the fits that lack one unit (Efron 1980, eq. 7.20).
 
-    That equals their error on what they lack, less their error on all the rows (eq. 7.22). Scores
-    take this second form, which does not multiply the jumps of a rough score by n - 1. With
-    strata, each adds the same term for its own units.
+    That equals their error on the unit that they lack, less their error on all the rows (eq. 7.22).
+    Scores take this second form, which does not multiply the jumps of a rough score by n - 1. With
+    strata, each stratum adds the same term for its own units.
     """
-    metrics, design = Metrics(fitter, loss, scoring), fitter.design
-    plan = replace(leave_one_out(design), notes=design_notes(design))
-    measure = _DeletedExcess(metrics, design)
-    sums = tally(fitter, measure, plan, "refits")
-    factor, notes = design.n_units - 1, list(sums.notes)
 
-    def corrected(name: str, score: SetScore) -> float:
-        values = sums.kept[f"optimism of {name}"][sums.succeeded]
-        if not np.isnan(metrics.apparent(score)):
-            notes.extend(undefined_scores(name, values, "refits"))
+    description = "the jackknife"
+
+    def __init__(self, study: ErrorStudy) -> None:
+        super().__init__(study)
+        design = study.design
+        self.plan, self._statistic = leave_one_out(design), _DeletedExcess(self.metrics, design)
+        self.tally = tally = Tally(study, self._statistic, self.plan, self.label)
+        self.found = tally.found
+        kept_share = 1 - 1 / design.stratum_sizes[design.stratum_codes]
+        terms = kept_share[:, None, None] * tally.kept["excess"]
+        excess = design.n_units * terms[tally.succeeded].mean(axis=0)
+        self.mean_losses = self.apparent_losses + excess
+
+    @property
+    def se(self) -> float:
+        if self.metrics.is_by_pairs:
+            return self._concordance_se(self._pooled, self.tally.times_out)
+        return self.metrics.target.units(self.study.design).naive_se(self.tally.row_means[0])
+
+    def _corrected(self, name: str) -> float:
+        metrics, score = self.metrics, self.metrics.set_scores[name]
+        mean = columns.mean(self._replicates_of(name)[0])
         if score.needs_model:
-            return metrics.apparent(score) - factor * columns.mean(values)
-        return metrics.apparent(score) + measure.pooled_score(score, sums) - columns.mean(values)
+            return metrics.apparent(score) - (self.study.design.n_units - 1) * mean
+        held_out = score(metrics.target, self._pooled, [metrics.view(self.tally.times_out)])[0, 0]
+        return metrics.apparent(score) + held_out - mean
 
-    kept_share = 1 - 1 / design.stratum_sizes[design.stratum_codes]
-    terms = kept_share[:, None, None] * sums.kept["excess"]
-    excess = design.n_units * terms[sums.succeeded].mean(axis=0)
-    errors = metrics.target.means(metrics.apparent_losses) + excess
-    se = metrics.target.units(design).naive_se(sums.row_means[0])
-    report = Report.of(metrics, errors, corrected, se, sums.engine, sums.n_failed)
-    report.notes += notes
-    report.remarks += pooling_remarks(metrics)
-    return report
+    def _replicates_of(self, name: str) -> list[Array]:
+        return [self.tally.kept[f"optimism of {name}"][self.tally.succeeded]]
+
+    @cached_property
+    def _pooled(self) -> Arrays:
+        """Each row's responses under the refit that lacks it."""
+        design, responses = self.study.design, {}
+        rows = design.rows_of(np.arange(design.n_units))
+        for method in self.metrics.scored_methods:
+            responses[method] = np.empty_like(self.metrics.predictor.full(method))[None]
+            responses[method][0, rows] = np.nan_to_num(
+                self.tally.kept[method][self._statistic.used]
+            )
+        return responses
+
+    def details(self) -> dict[str, Any]:
+        return {"kind": "jackknife", "n_tested": int(np.sum(self.tally.times_out > 0))}
+
+    def remarks(self) -> list[str]:
+        return pooling_remarks(self.metrics)
 
 
 class _DeletedExcess(Excess):
     """Scores each refit on all the rows, and keeps its responses at the rows that it lacks."""
 
     def __init__(self, metrics: Metrics, design: Design) -> None:
-        super().__init__(metrics, design, metrics.target, "optimism")
+        super().__init__(metrics, design, metrics.target, optimism=metrics.set_scores)
         sizes = design.cluster_sizes(np.arange(design.n_units))
         self.used = np.arange(sizes.max()) < sizes[:, None]
         for method in metrics.scored_methods:
@@ -79,7 +104,7 @@ class _DeletedExcess(Excess):
         return outputs
 
     def _sample_weights(self, sample: View, resamples: Resamples) -> Array:
-        """The rest of a stratum makes up the weight that it loses."""
+        """Weight up the other units of the stratum that lost one, so that it keeps its share."""
         design = self.design
         if not design.stratified:
             return sample.masses
@@ -88,16 +113,8 @@ class _DeletedExcess(Excess):
         return sample.masses * np.where(own, sizes / np.maximum(sizes - 1, 1), 1)
 
     def _optimism(self, score: SetScore, responses: Arrays, sample: View, fits: Fits) -> Array:
-        """Only the score on all the rows, where the pooled responses will give the other term."""
+        """For a score that can be pooled, only its value on all the rows is needed."""
         if score.needs_model:
             return super()._optimism(score, responses, sample, fits)
-        return score(self.population, responses, [self.metrics.view(np.ones(sample.counts.shape))])[
-            0
-        ]
-
-    def pooled_score(self, score: SetScore, sums: Tally) -> float:
-        rows, responses = self.design.rows_of(np.arange(self.design.n_units)), {}
-        for method in score.methods:
-            responses[method] = np.empty_like(self.metrics.predictor.full(method))[None]
-            responses[method][0, rows] = np.nan_to_num(sums.kept[method][self.used])
-        return score(self.population, responses, [self.metrics.view(sums.times_out)])[0, 0]
+        all_rows = self.metrics.view(np.ones(sample.counts.shape))
+        return score(self.population, responses, [all_rows])[0]

@@ -2,22 +2,17 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
-from ..._checks.failures import failure_notes
-from ..._checks.inner_splits import leak_notes
+from ..._checks.error import refit_notes
 from ..._data.design import Design
-from ..._fit.fitter import Fitter
 from ..._inference import columns
-from ..._inference.excess_error import Units
+from ..._inference.excess_error import Units, error_limits
 from ..._inference.nested_cv import nested_estimate
 from ..._run.task import Arrays
 from ..._study.error.folds import deal, held_out_rows
 from ..._study.error.held_out import HeldOut
-from ..._study.error.metrics import Metrics
-from ..._study.model import ModelStudy
+from ..._study.error.study import ErrorStudy
 from ..._typing import Array, IntArray
 from ..._validation import check_storage
 from ...schemes._plan import Plan, Stream, generator
@@ -26,9 +21,9 @@ from ...schemes._resamples import Resamples
 N_FOLDS = 10
 
 
-def nested_error(fitter: Fitter, loss: Any, n_repeats: int) -> tuple[float, float, list[str]]:
+def nested_error(study: ErrorStudy, n_repeats: int) -> tuple[float, float, list[str]]:
     """The centre of the interval, its standard error, and the notes to warn of."""
-    metrics, design = Metrics(fitter, loss), fitter.design
+    metrics, design = study.metrics, study.design
     n_folds = min(N_FOLDS, design.n_units // 2)
     if n_folds < 3:
         raise ValueError(
@@ -36,21 +31,32 @@ def nested_error(fitter: Fitter, loss: Any, n_repeats: int) -> tuple[float, floa
             f"{design.n_units}. Use method='naive'."
         )
     check_storage("the folds", n_repeats, design.n_units, "Lower n_repeats.")
-    pairs = _Pairs(design, n_folds, n_repeats, fitter.seed)
+    pairs = _Pairs(design, n_folds, n_repeats, study.seed)
     plan = Plan(design, n_repeats * len(pairs.pairs), pairs, sparse=True)
-    measure, sums = HeldOut(metrics, pairs.largest), _Sums(pairs, metrics.target.weights)
+    statistic, sums = HeldOut(metrics, pairs.largest), _Sums(pairs, metrics.target.weights)
 
     def add(chunk: slice, arrays: Arrays) -> None:
         rows, bounds = held_out_rows(plan.resamples(chunk.start, chunk.stop))
-        sums.add(chunk, rows, bounds, arrays["losses"][measure.used(np.diff(bounds))][:, 0])
+        sums.add(chunk, rows, bounds, arrays["losses"][statistic.used(np.diff(bounds))][:, 0])
 
-    failures = ModelStudy(fitter, measure).stream(plan, add, "nested refits").failures
-    notes = [*leak_notes(fitter, plan), *failure_notes(failures, plan.n_resamples, "nested refits")]
-    return *sums.estimate(), notes
+    found = study.with_statistic(statistic).stream(plan, add, "nested refits")
+    return *sums.estimate(), refit_notes(study, plan, found, "nested refits")
+
+
+def error_interval_limits(
+    study: ErrorStudy, centre: float, se: float, level: float
+) -> tuple[float, float]:
+    """A symmetric interval for the error, cut to the bounds of the loss."""
+    loss, design = study.metrics.losses[0], study.design
+    freedom = design.n_units - 1 if design.clustered else np.inf
+    is_rate = loss.is_built_in and loss.name == "zero_one"
+    limits = error_limits(centre, se, level, freedom, design.n_units, is_rate)
+    low, high = np.clip(limits, loss.least, loss.most)
+    return float(low), float(high)
 
 
 class _Pairs:
-    """For each random partition, deletes every pair of folds; a fold paired with itself, alone."""
+    """The resamples that leave out each fold, and each pair of folds, of every random partition."""
 
     def __init__(self, design: Design, n_folds: int, n_repeats: int, seed: int) -> None:
         self.design, self.n_folds = design, n_folds
@@ -75,7 +81,7 @@ class _Pairs:
 
 
 class _Sums:
-    """Entry [repeat, j, k] is for the rows of fold k, under the fit without folds j and k."""
+    """Sums of losses. Entry [repeat, j, k] is for fold k, under the fit without folds j and k."""
 
     def __init__(self, pairs: _Pairs, weights: Array) -> None:
         self.pairs, self.weights = pairs, weights
@@ -86,7 +92,7 @@ class _Sums:
         self.naive_variances: list[float] = []
 
     def add(self, chunk: slice, rows: IntArray, bounds: IntArray, losses: Array) -> None:
-        """The deleted rows of some refits, end to end, and their losses: NaN if it failed."""
+        """Add the losses of some refits' deleted rows, which lie end to end. NaN is a failure."""
         clusters, places = self.pairs.design.unit_of_row, self.pairs.locate(chunk.start, chunk.stop)
         repeat, j, k = (np.repeat(values, np.diff(bounds)) for values in places)
         fold = self.pairs.folds[repeat, rows if clusters is None else clusters[rows]]

@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from ..._checks.search import candidate_notes, failed_candidate_notes
 from ..._data.data import Data
 from ..._fit.fitter import Fitter
-from ..._inference.selection import selection_optimism
-from ..._messages import Note
+from ..._inference.corrected_t import corrected_variance, estimation_errors
+from ..._inference.selection import picks_under_noise, selection_optimism, winners_optimism
 from ..._run.failures import is_mishap
-from ..._run.loop import progress
 from ..._run.options import Options
+from ..._run.progress import progress
+from ..._study.error.metrics import NEG_ERROR
+from ..._study.error.survival import CONCORDANCE
 from ..._typing import Array, Estimator
 from ...exceptions import ResamplingWarning
 from ...schemes._paired import draw_with_replacement
@@ -26,20 +29,22 @@ from .influence import Influences
 _N_SELECTIONS = 1000
 
 
-def _is_the_candidates(error: Exception) -> bool:
-    """Leaving a candidate out for any other error would pick the winner by accident."""
-    is_refusal = isinstance(error, ResamplingWarning) or str(error).startswith("engine='batched'")
-    return not is_refusal and not is_mishap(error)
-
-
 class Search:
-    """
+    """Estimates every candidate's error, and picks the winner.
+
+    Parameters
+    ----------
+    evaluate
+        Runs the bootstrap of one candidate.
+    refit
+        The name of the score that picks the winner, or None if the error does.
+
     Attributes
     ----------
-    runs, reports
-        Of the candidates that could be fitted, by their place in the grid.
-    best, model
-        The place of the first with the lowest error, and its model.
+    runs, failures
+        The candidates that could be evaluated, and the errors of the others, by place in the grid.
+    best
+        The winner's place. Of equally good candidates, the first wins.
     """
 
     def __init__(
@@ -50,8 +55,9 @@ class Search:
         seed: int,
         options: Options,
         evaluate: Callable[[Fitter], BootstrapErrorEstimate],
+        refit: str | None,
     ) -> None:
-        self.grid, self.seed, self.best = grid, seed, -1
+        self.grid, self.seed, self.refit = grid, seed, refit
         self.runs: dict[int, BootstrapErrorEstimate] = {}
         self.failures: dict[int, Exception] = {}
         quiet = replace(options, verbose=0)
@@ -59,38 +65,77 @@ class Search:
         for place, candidate in enumerate(candidates):
             try:
                 fitter = Fitter.fit(candidate, data, is_prefit=False, seed=seed, options=quiet)
-                self._enter(place, fitter, evaluate(fitter))
+                self.runs[place] = evaluate(fitter)
             except Exception as error:
-                if options.on_failure == "raise" or not _is_the_candidates(error):
+                if options.on_failure == "raise" or not _is_fault_of_candidate(error):
                     raise
                 self.failures[place] = error
             bar.update(1)
         bar.close()
         if not self.runs:
             raise self.failures[0]
-        self.influences = Influences(list(self.runs.values()))
-        self.reports = {
-            place: run.report(se)
-            for (place, run), se in zip(self.runs.items(), self.influences.se())
-        }
-        self.difference_se = self.influences.se(against=list(self.runs).index(self.best))
+        if refit is None and next(iter(self.runs.values())).metrics.is_by_pairs:
+            self.refit = CONCORDANCE
+        merits = self.values(self.refit)
+        if np.isnan(merits).all() and self.refit is not None:
+            raise ValueError(
+                f"The score {self.refit!r} is not defined for any candidate, so it cannot pick a "
+                "winner. Use scheme='stratified' if a class is rare, or refit by another score."
+            )
+        self._best = int(np.argmax(np.nan_to_num(merits, nan=-np.inf)))
+        self.best = list(self.runs)[self._best]
+        self.winner = self.runs[self.best]
 
-    def _enter(self, place: int, fitter: Fitter, run: BootstrapErrorEstimate) -> None:
-        if not self.runs or run.error() < self.winner.error():
-            self.best, self.fitter = place, fitter
-        self.runs[place] = run
+    def values(self, name: str | None) -> Array:
+        """Each candidate's corrected score; for ``NEG_ERROR``, minus its error."""
+        runs = self.runs.values()
+        if name is NEG_ERROR:
+            return -np.array([run.errors[1, 0] for run in runs])
+        return np.array([run.scores[name][1] for run in runs])
 
-    @property
-    def winner(self) -> BootstrapErrorEstimate:
-        return self.runs[self.best]
+    @cached_property
+    def error_se(self) -> Array:
+        if self.winner.metrics.is_by_pairs:
+            return np.array([run.se for run in self.runs.values()])
+        return self._influences.se()
 
-    def selection_optimism(self) -> float:
-        errors, of = np.array([run.error() for run in self.runs.values()]), self.influences
-        se = self.reports[self.best].se
-        return selection_optimism(errors, se, of.each, of.losses, of.units, self._counts())
+    def difference_se(self, name: str | None) -> Array:
+        """The standard error of each candidate's difference from the winner."""
+        if name is NEG_ERROR and not self.winner.metrics.is_by_pairs:
+            return self._influences.se(against=self._best)
+        scores = self._out_of_bag(name)
+        return np.sqrt(
+            [corrected_variance(d, self.winner.ratio) for d in scores - scores[self._best]]
+        )
+
+    def optimism_of_choice(self, name: str | None) -> float:
+        """By how much the winner's score, or its error, looks too good because it won."""
+        if self.refit is None:
+            of = self._influences
+            errors, se = -self.values(NEG_ERROR), self.error_se[self._best]
+            return selection_optimism(errors, se, of.each, of.losses, of.units, self._counts())
+        picks = picks_under_noise(self.values(self.refit), self._noise(self.refit))
+        return winners_optimism(self.values(name), self._noise(name), self._best, picks)
+
+    def notes(self) -> list[str]:
+        own = {place: run.notes() for place, run in self.runs.items()}
+        return [
+            *candidate_notes(self.grid, own, self.best),
+            *failed_candidate_notes(self.grid, self.failures),
+        ]
+
+    @cached_property
+    def _influences(self) -> Influences:
+        return Influences(list(self.runs.values()))
+
+    def _out_of_bag(self, name: str | None) -> Array:
+        return np.array([run.tally.out_of_bag_scores[name] for run in self.runs.values()])
+
+    def _noise(self, name: str | None) -> Array:
+        return estimation_errors(self._out_of_bag(name), self.winner.ratio)
 
     def _counts(self) -> Iterator[Array]:
-        """Large data needs fewer resamples, since the choice then hardly varies."""
+        """Resamples of the units. Large data needs fewer, since the choice then hardly varies."""
         design, rng = self.winner.plan.design, generator(self.seed, Stream.INNER)
         total = int(np.clip(10**8 // design.n_rows, 100, _N_SELECTIONS))
         step = max(1, 2**21 // design.n_rows)
@@ -98,25 +143,8 @@ class Search:
             resamples = draw_with_replacement(design, rng, min(step, total - start))
             yield resamples.row_weights()[:, design.first_rows]
 
-    def notes(self) -> list[str]:
-        """Each kind of note once, as the winner or else the first candidate to have it put it."""
-        places = defaultdict(list)
-        for place in sorted(self.reports, key=lambda place: place != self.best):
-            for note in self.reports[place].notes:
-                kind = "".join(c for c in note if c.isalpha() and c != "e")  # without its numbers
-                places[kind].append((place, note))
-        notes = [self._attributed(*found[0], len(found)) for found in places.values()]
-        for place, error in list(self.failures.items())[:1]:
-            notes.append(
-                f"{len(self.failures):,} of {len(self.grid):,} candidates could not be evaluated, "
-                f"and are left out. The first, {self.grid[place]}, gave {type(error).__name__}: "
-                f"{str(error).strip().rstrip('.')}. Pass on_failure='raise' to see where it arises."
-            )
-        return notes
 
-    def _attributed(self, place: int, note: str, count: int) -> str:
-        if count == len(self.reports):
-            return note
-        others = f" and {count - 1:,} more" if count > 1 else ""
-        category = getattr(note, "category", ResamplingWarning)
-        return Note(f"For the candidate {self.grid[place]}{others}: {note}", category)
+def _is_fault_of_candidate(error: Exception) -> bool:
+    """Leaving a candidate out for a fault of the machine or the options would skew the choice."""
+    is_refusal = isinstance(error, ResamplingWarning) or str(error).startswith("engine='batched'")
+    return not is_refusal and not is_mishap(error)

@@ -1,51 +1,74 @@
-"""Adding up the out-of-bag losses of a run, a chunk at a time."""
+"""Running the ``Excess`` statistic, and adding up its out-of-bag losses a chunk at a time."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
-
 import numpy as np
+from sklearn.utils import gen_batches
 
-from ..._checks.failures import failure_notes
-from ..._checks.inner_splits import leak_notes
-from ..._fit.batched.weights import spans
-from ..._fit.fitter import Fitter
 from ..._inference import columns
 from ..._run.task import Arrays
 from ..._study.error.excess import Excess
+from ..._study.error.metrics import Scores
 from ..._study.error.relabelled import as_weights
+from ..._study.error.study import ErrorStudy
 from ..._study.model import ModelStudy
-from ..._typing import Array, BoolArray, IntArray
+from ..._typing import Array, BoolArray
 from ..._validation import check_storage
 from ...schemes._plan import Plan
 
 _BLOCK_CELLS = 2**19
 
 
-@dataclass
 class Tally:
-    """What a run leaves: a few numbers for each row, and a few for each resample.
+    """Runs a plan, and keeps a few numbers for each row and a few for each resample.
+
+    The table of every row's loss in every resample is never held.
 
     Attributes
     ----------
     totals, times_out : ndarray of shape (n_losses, n) and (n,)
-        Each row's out-of-bag losses summed, and how many they are.
+        The sum of each row's out-of-bag losses, and how many they are.
     resample_totals : ndarray of shape (B,)
         The weighted sum of each resample's out-of-bag values of the first loss.
     kept
         The other outputs of ``Excess``.
+    found
+        The failures, and the engine that ran.
     """
 
-    totals: Array
-    times_out: IntArray
-    resample_totals: Array
-    kept: Arrays
-    engine: str = ""
-    n_failed: int = 0
-    notes: tuple[str, ...] = ()
+    def __init__(
+        self, study: ErrorStudy, statistic: Excess, plan: Plan, label: str = "resamples"
+    ) -> None:
+        self.metrics, size = statistic.metrics, plan.n_resamples
+        shapes = {name: np.shape(value) for name, value in statistic.missing.items()}
+        self.totals = np.zeros(shapes.pop("out_of_bag"))
+        width = 1 + sum(int(np.prod(shape)) for shape in shapes.values())
+        check_storage("the replicates", size, width, "Use fewer resamples.")
+        self.kept = {name: np.empty((size, *shape)) for name, shape in shapes.items()}
+        self.times_out = np.zeros(plan.design.n_rows, dtype=np.intp)
+        self.resample_totals = np.empty(size)
+        self._of_losses: Scores = {}
+        fitter, plan = as_weights(study.fitter, plan, statistic.population)
+        self.found = ModelStudy(fitter, statistic).stream(plan, self._add, label)
+
+    def _add(self, chunk: slice, arrays: Arrays) -> None:
+        for part in gen_batches(chunk.stop - chunk.start, max(1, _BLOCK_CELLS // self.totals.size)):
+            in_bag = np.isnan(arrays["out_of_bag"][part])
+            losses = np.where(in_bag, 0, arrays["out_of_bag"][part])
+            for one in losses:  # in order, so that the rounding does not depend on the chunks
+                self.totals += one
+            self.times_out += len(in_bag) - in_bag[:, 0].sum(axis=0)
+            totals = np.sum(losses * self.metrics.target.weights, axis=2)
+            self.resample_totals[chunk][part] = totals[:, 0]
+            for name, values in self.metrics.scores_of_losses(totals, ~in_bag[:, 0]).items():
+                whole = self._of_losses.setdefault(name, np.empty_like(self.resample_totals))
+                whole[chunk][part] = values
+        for name, values in self.kept.items():
+            values[chunk] = arrays[name]
 
     @property
     def row_means(self) -> Array:
+        """Each row's mean out-of-bag loss; NaN for a row that was never out of bag."""
         return columns.divide(self.totals, self.times_out)
 
     @property
@@ -56,29 +79,11 @@ class Tally:
     def has_out_of_bag(self) -> BoolArray:
         return self.kept["n_out_of_bag"] > 0
 
-
-def tally(fitter: Fitter, measure: Excess, plan: Plan, label: str = "resamples") -> Tally:
-    shapes = {name: np.shape(value) for name, value in measure.missing.items()}
-    totals, B = np.zeros(shapes.pop("out_of_bag")), plan.n_resamples
-    width = 1 + sum(int(np.prod(shape)) for shape in shapes.values())
-    check_storage("the replicates", B, width, "Use fewer resamples.")
-    kept = {name: np.empty((B, *shape)) for name, shape in shapes.items()}
-    sums = Tally(totals, np.zeros(plan.design.n_rows, dtype=np.intp), np.empty(B), kept)
-
-    def add(chunk: slice, arrays: Arrays) -> None:
-        for part in spans(chunk.stop - chunk.start, max(1, _BLOCK_CELLS // totals.size)):
-            seen = np.isnan(arrays["out_of_bag"][part])
-            losses = np.where(seen, 0, arrays["out_of_bag"][part])
-            for one in losses:  # in order, so that the rounding does not depend on the chunks
-                sums.totals += one
-            sums.times_out += len(seen) - seen[:, 0].sum(axis=0)
-            weighted = losses[:, 0] * measure.metrics.target.weights
-            sums.resample_totals[chunk][part] = weighted.sum(axis=1)
-        for name, values in kept.items():
-            values[chunk] = arrays[name]
-
-    copies, weighted = as_weights(fitter, plan, measure.population)
-    found = ModelStudy(copies, measure).stream(weighted, add, label)
-    failures = found.failures
-    notes = (*plan.notes, *leak_notes(fitter, plan), *failure_notes(failures, B, label))
-    return replace(sums, engine=found.engine, n_failed=failures.n_failed, notes=notes)
+    @property
+    def out_of_bag_scores(self) -> Scores:
+        """Each refit's scores on its out-of-bag rows, as far as they were measured."""
+        scores = dict(self._of_losses)
+        for name in self.metrics.set_scores:
+            if (values := self.kept.get(f"out-of-bag {name}")) is not None:
+                scores[name] = values
+        return self.metrics.with_error(scores)

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
+from sklearn.utils import gen_batches
 
 from ..._data.design import Design
-from ..._fit.batched.weights import spans
 from ..._fit.fits import Fits
 from ..._run.task import Arrays
 from ..._typing import Array, BoolArray
@@ -23,37 +23,41 @@ _BLOCK_CELLS = 2**19
 
 
 def out_of_bag(counts: Array, design: Design) -> BoolArray:
-    """Which rows a fit saw nothing of: neither them, nor any other of their cluster."""
+    """Which rows each resample lacks, together with the whole of their cluster."""
     if design.unit_of_row is None:
         return counts == 0
     return design.per_row(np.array([np.bincount(design.unit_of_row, c) == 0 for c in counts]))
 
 
 class Excess(Statistic):
-    """Measures R* (Efron 1980, eq. 7.17), the out-of-bag losses, and the same for scores.
+    """Reads each refit's excess error (Efron 1980, eq. 7.17) and its out-of-bag losses.
 
     Parameters
     ----------
-    world
-        The law that the resamples are drawn from, which gives each refit its true error.
-    method
-        It decides whether a score's optimism is taken, or its value out of bag, or both.
+    population
+        The cases that the resamples are drawn from. A refit's true error is its error on these.
+    optimism, out_of_bag
+        The scores whose optimism is wanted, and those whose out-of-bag value is.
     """
 
-    def __init__(self, metrics: Metrics, design: Design, population: Target, method: str) -> None:
+    def __init__(
+        self,
+        metrics: Metrics,
+        design: Design,
+        population: Target,
+        optimism: Iterable[str] = (),
+        out_of_bag: Iterable[str] = (),
+    ) -> None:
         self.metrics, self.design, self.population = metrics, design, population
         self.why_not_batched, self.cost = metrics.why_not_batched, metrics.cost(len(population.y))
-        n_losses = len(metrics.losses)
+        n_losses, scores = len(metrics.losses), metrics.set_scores
         self.missing: dict[str, Any] = {
             "out_of_bag": np.full((n_losses, design.n_rows), np.nan),
             "excess": np.full((n_losses, 1 + population.n_classes), np.nan),
             "n_out_of_bag": np.nan,
+            **{f"optimism of {name}": np.full(scores[name].shape, np.nan) for name in optimism},
+            **{f"out-of-bag {name}": np.full(scores[name].shape, np.nan) for name in out_of_bag},
         }
-        for name, score in metrics.set_scores.items():
-            if score.by_optimism or method in ("optimism", "average"):
-                self.missing[f"optimism of {name}"] = np.full(score.shape, np.nan)
-            if not score.by_optimism and method != "optimism":
-                self.missing[f"out-of-bag {name}"] = np.full(score.shape, np.nan)
 
     def key(self) -> Any:
         return (
@@ -71,15 +75,15 @@ class Excess(Statistic):
         return {name: np.concatenate([piece[name] for piece in pieces]) for name in self.missing}
 
     def _pieces(self, fits: Fits) -> Iterator[Arrays]:
-        """Few fits are measured at a time, to stay in cache; but several share a pass over X."""
+        """Predict for a group of fits in one pass over X, and measure a few at a time, in cache."""
         predictor, methods = self.metrics.predictor, self.metrics.methods
         n_classes = self.population.n_classes
         cells = self.population.y.size * (n_classes if n_classes > 2 else 1)
         step = max(1, _BLOCK_CELLS // cells)
-        for group in spans(len(fits), max(step, min(16, 16 * _BLOCK_CELLS // cells))):
+        for group in gen_batches(len(fits), max(step, min(16, 16 * _BLOCK_CELLS // cells))):
             some = fits[group]
             responses = predictor.of_fits(some, methods)
-            for part in spans(len(some), step):
+            for part in gen_batches(len(some), step):
                 yield self._measure({m: r[part] for m, r in responses.items()}, some[part])
 
     def _measure(self, responses: Arrays, fits: Fits) -> Arrays:

@@ -14,7 +14,8 @@ from sklearn.utils.metadata_routing import get_routing_for_object
 
 from ..._data.design import Design
 from ..._fit.fitter import Fitter
-from ..._fit.refit import inner_cv
+from ..._fit.known.splitters import is_positional
+from ..._fit.refit.splits import split_units
 from ..._typing import Array, IntArray
 from ..._validation import check_choice, check_count, check_storage
 from ...schemes._plan import Plan, Stream, generator, listed
@@ -43,12 +44,25 @@ def held_out_rows(resamples: Resamples) -> tuple[IntArray, IntArray]:
 
 @dataclass(frozen=True)
 class Folds:
-    """A plan, the size of its largest test set, and its name in a title."""
+    """The splits of a cross-validation.
+
+    Attributes
+    ----------
+    plan
+        The training sets.
+    largest
+        The number of rows in the largest test set.
+    name
+        What to call it in a title, such as "10-fold".
+    shares_rows, divides_clusters
+        Whether some split has the same row, or the same cluster, on both sides.
+    """
 
     plan: Plan
     largest: int
     name: str
-    notes: tuple[str, ...] = ()
+    shares_rows: bool = False
+    divides_clusters: bool = False
 
 
 def check_cv(cv: Any) -> None:
@@ -69,9 +83,10 @@ def leave_one_out(design: Design) -> Plan:
 
 
 def make_folds(cv: Any, fitter: Fitter, target: Target) -> Folds:
+    """The splits that the ``cv=`` argument stands for."""
     design = fitter.design
     if isinstance(cv, str) and cv == "auto" and design.n_units > MAX_LEAVE_ONE_OUT:
-        return _dealt(10, fitter, target)
+        return random_folds(10, design, target, fitter.seed)
     if isinstance(cv, str | model_selection.LeaveOneOut):
         largest = int(design.cluster_sizes(np.arange(design.n_units)).max())
         name = "leave-one-cluster-out" if design.clustered else "leave-one-out"
@@ -83,28 +98,34 @@ def make_folds(cv: Any, fitter: Fitter, target: Target) -> Folds:
             f"{design.n_units} {design.unit_name}s cannot fill cv={cv} folds. Use cv='loo'."
         )
     if design.stratified:
-        return _dealt(int(cv), fitter, target)
+        return random_folds(int(cv), design, target, fitter.seed)
     kind = "Stratified" * bool(target.n_classes) + "Group" * design.clustered + "KFold"
     return _of_splitter(getattr(model_selection, kind)(cv), fitter, target, f"{cv}-fold")
 
 
 def deal(n_folds: int, kinds: IntArray, rng: np.random.Generator) -> IntArray:
-    """A fold for each unit, at random, sharing every kind of unit out evenly."""
+    """Assign the units to folds at random, spreading each kind of unit evenly over them."""
     shuffled = rng.permutation(len(kinds))
     folds = np.empty(len(kinds), dtype=np.min_scalar_type(n_folds))
     folds[shuffled[np.argsort(kinds[shuffled], kind="stable")]] = np.arange(len(kinds)) % n_folds
     return folds
 
 
-def _dealt(n_folds: int, fitter: Fitter, target: Target) -> Folds:
-    design = fitter.design
+def random_folds(
+    n_folds: int, design: Design, target: Target, seed: int, n_repeats: int = 1
+) -> Folds:
+    """Shuffled folds of whole clusters, balanced over the strata and over the classes or events."""
     kinds = design.stratum_codes
     if target.n_classes:
         kinds = kinds * target.n_classes + target.y[design.first_rows]
-    fold_of_unit = deal(n_folds, kinds, generator(fitter.seed, Stream.FOLDS, 1))
-    deleted = [np.flatnonzero(fold_of_unit == fold) for fold in range(n_folds)]
-    plan = listed(Resamples(design, n_folds, changed=deleted), fixed=False)
-    return Folds(plan, int(np.bincount(design.per_row(fold_of_unit)).max()), f"{n_folds}-fold")
+    elif target.is_survival:
+        kinds = kinds * 2 + target.y[design.first_rows, 0].astype(np.intp)
+    rng = generator(seed, Stream.FOLDS, 1)
+    repeats = [deal(n_folds, kinds, rng) for _ in range(n_repeats)]
+    deleted = [np.flatnonzero(folds == fold) for folds in repeats for fold in range(n_folds)]
+    plan = listed(Resamples(design, len(deleted), changed=deleted), fixed=False)
+    largest = max(int(np.bincount(design.per_row(folds)).max()) for folds in repeats)
+    return Folds(plan, largest, f"{n_folds}-fold")
 
 
 def _of_splitter(cv: Any, fitter: Fitter, target: Target, name: str | None) -> Folds:
@@ -117,14 +138,15 @@ def _of_splitter(cv: Any, fitter: Fitter, target: Target, name: str | None) -> F
         is_theirs = type(cv).__module__.startswith("sklearn.")
         groups = fitter.data.groups if takes_groups or not is_theirs else None
         splits.extend(cv.split(fitter.data.X, fitter.data.y, groups))
-        if splits.divides_clusters and is_theirs and not inner_cv.is_positional(cv):
+        if splits.divides_clusters and is_theirs and not is_positional(cv):
             splits = _Splits(design)
-            splits.extend(inner_cv.split_units(cv, design.n_rows, target.y, design.unit_of_row))
+            splits.extend(split_units(cv, design.n_rows, target.y, design.unit_of_row))
     if not splits.tests:
         raise ValueError("cv gave no splits. A generator can be used only once: pass a list.")
     count, is_sparse = len(splits.tests), splits.are_deletions
     plan = Plan(design, count, splits, is_sparse, fixed=cv is given)
-    return Folds(plan, max(map(len, splits.tests)), name or f"{count}-split", splits.notes())
+    largest, name = max(map(len, splits.tests)), name or f"{count}-split"
+    return Folds(plan, largest, name, splits.shares_rows, splits.divides_clusters)
 
 
 def _seeded(splitter: Any, seed: int) -> Any:
@@ -136,7 +158,7 @@ def _seeded(splitter: Any, seed: int) -> Any:
 
 
 class _Splits:
-    """Holds a training set only if it is not simply the rest of the rows."""
+    """The user's splits. A training set is stored only if it is not simply the other rows."""
 
     def __init__(self, design: Design) -> None:
         self.design, self.rows = design, design.by_rows()
@@ -170,15 +192,6 @@ class _Splits:
         raise ValueError(
             "Each split of cv must be a pair (train, test), neither empty, of row positions from 0 "
             f"to {self.design.n_rows - 1}."
-        )
-
-    def notes(self) -> tuple[str, ...]:
-        if not (self.shares_rows or self.divides_clusters):
-            return ()
-        what = "the same rows" if self.shares_rows else "rows of the same cluster"
-        return (
-            f"Some splits of cv train and test on {what}, so the error is too low. Use cv='auto', "
-            "or splits that keep them apart.",
         )
 
     def __call__(self, start: int, stop: int) -> Resamples:

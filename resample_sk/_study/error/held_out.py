@@ -15,10 +15,10 @@ from .metrics import Metrics
 
 
 class HeldOut(Statistic):
-    """Measures test sets of up to ``largest`` rows. Smaller ones are padded with NaN.
+    """Reads each refit's losses on its test set, padded with NaN to ``largest`` rows.
 
-    Responses come back only if a score needs them pooled. A scorer that needs the model itself
-    scores each test set on the spot.
+    The predictions are returned too if a score needs them, so that they can be pooled over the
+    folds. A scorer that needs the model itself cannot be pooled, and scores each test set here.
     """
 
     def __init__(self, metrics: Metrics, largest: int) -> None:

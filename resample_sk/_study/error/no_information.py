@@ -13,7 +13,7 @@ _BLOCK_CELLS = 2**20
 
 
 def no_information(loss: Loss, target: Target, response: Array, rng: np.random.Generator) -> Array:
-    """Each row's mean loss against the predictions for all the rows, with no table of the pairs."""
+    """Each row's mean loss over the predictions for all the rows, without an n x n table."""
     y, shares = target.y, target.weights / target.weights.sum()
     if loss.of in (squared_error, absolute_error):
         closed_form = _squared if loss.of is squared_error else _absolute

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from ..._data import rows as containers
 from ..._fit.fits import Fits
 from ..._fit.fitter import Fitter
 from ..._run.task import Arrays
@@ -16,23 +15,26 @@ from .target import Target
 
 
 class Predictor:
-    """Asks a fit once for each response method. Classes become positions in ``classes_``."""
+    """Gets predictions from fits, and caches the full fit's. Labels become their positions."""
 
     def __init__(self, fitter: Fitter, target: Target) -> None:
         self.fitted, self.data, self.target = fitter.fitted, fitter.data, target
         self.whole = fitter.full_as_fits
-        self._may_overwrite = fitter.is_prefit
         self._full: Arrays = {}
-        self._native: dict[str, tuple[int, ...]] = {}
+        self._native: Arrays = {}  # of no rows, but with the estimator's own shape and type
 
     def full(self, method: str) -> Array:
         """The full fit's response at its own rows."""
         if method not in self._full:
-            X = containers.snapshot(self.data.X, "X") if self._may_overwrite else self.data.X
-            response = self.whole.respond(method, X)[0]
-            self._native[method] = response.shape[1:]
+            response = self.whole.respond(method, self.data.X)[0]
+            self._native[method] = response[:0].copy()
             self._full[method] = _finite(method, self._encoded(method, response))
         return self._full[method]
+
+    def dtype(self, method: str) -> Any:
+        """The type of what the estimator's method returns."""
+        self.full(method)
+        return self._native[method].dtype
 
     def of_fits(self, fits: Fits, methods: Iterable[str]) -> Arrays:
         """Each fit's responses at all the rows."""
@@ -56,13 +58,16 @@ class Predictor:
 
     def native(self, method: str, response: Array) -> Any:
         """A copy of one fit's response, as the estimator itself would give it."""
-        values = self.target.decode(response) if method == "predict" else np.array(response)
+        if method == "predict":
+            values = self.target.decode(response)
+        else:
+            values = response.astype(self.dtype(method))
         classes = getattr(self.fitted, "classes_", None)
         if method == "predict_proba" and isinstance(classes, list):
             ends = np.cumsum([len(labels) for labels in classes])
             if values.shape[1] == ends[-1]:  # it gave a matrix for each output
                 return np.split(values, ends[:-1], axis=1)
-        return values.reshape(len(values), *self._native[method])
+        return values.reshape(len(values), *self._native[method].shape[1:])
 
     def _encoded(self, method: str, response: Array) -> Array:
         return self.target.encode(response) if method == "predict" else response.astype(float)

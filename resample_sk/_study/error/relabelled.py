@@ -24,7 +24,11 @@ def case_counts(resamples: Resamples, population: Target) -> Array:
 
 
 def as_weights(fitter: Fitter, plan: Plan, population: Target) -> tuple[Fitter, Plan]:
-    """The same run on one copy of the data for each class, if a solver can then take it."""
+    """Restate a run with randomized labels so that a batched solver can fit it, if there is one.
+
+    The data are stacked once for each class. Drawing a row with a random label is then the same as
+    drawing one row of the stack, which only changes the rows' weights.
+    """
     if (
         population.rows is None
         or fitter.options.engine == "refit"

@@ -19,7 +19,7 @@ class NeedsTheModel(Exception):
 
 
 class Replay(BaseEstimator):
-    """Answers for one X with ``response(method)``, and has the methods and tags of ``like``."""
+    """Has the methods and tags of ``like``, but predicts for X by calling ``response(method)``."""
 
     def __init__(self, like: Estimator, X: Any, response: Callable[[str], Array]) -> None:
         self.like, self.X, self.response = like, X, response

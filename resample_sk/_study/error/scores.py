@@ -1,16 +1,15 @@
-"""Scores of whole sets of rows, under several weightings of them."""
+"""The three kinds of score: a function of a mean loss, a vectorised formula, and any scorer."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from ..._data import rows as containers
 from ..._fit.fits import Fits
-from ..._fit.one_fit import Refit
 from ..._run.task import Arrays
 from ..._typing import Array, IntArray
 from .losses import Loss
@@ -21,10 +20,18 @@ from .target import Target
 
 @dataclass(frozen=True)
 class RowScore:
-    """A score that is a function of a mean loss, and is estimated as that loss is."""
+    """A score that is a function of a mean loss, such as accuracy. It is corrected as the loss is.
+
+    Attributes
+    ----------
+    baseline : ndarray of shape (n,) or None
+        If the score measures the loss against another, as R squared does against the variance of
+        y: each row's value of that other loss, scaled to a mean of 1.
+    """
 
     loss: Loss
     of_error: Callable[[Any], Any]
+    baseline: Array | None = field(default=None, compare=False)
 
     @property
     def methods(self) -> tuple[str, ...]:
@@ -33,7 +40,7 @@ class RowScore:
 
 @dataclass(frozen=True)
 class View:
-    """How many copies of each case a score is to see, and what each copy weighs."""
+    """A set of rows to score: how many copies of each case it holds, and each copy's weight."""
 
     counts: Array
     weights: Array | None
@@ -50,7 +57,8 @@ class Formula:
     Attributes
     ----------
     by_optimism
-        It has no better and worse, so only Efron's optimism can correct it.
+        Whether it is always corrected by its optimism. The .632 rules need a score for which
+        greater is better, which a calibration slope is not.
     chance
         Its value when predictions tell nothing about y, if that is known.
     """
@@ -81,14 +89,17 @@ class Formula:
 
 
 class Scorer:
-    """Any ``scorer(estimator, X, y)``. It is shown predictions already made, if those suffice.
+    """Any ``scorer(estimator, X, y)``.
+
+    Where it can be, it is called with a stand-in for the estimator that replays the predictions
+    already made, so that it works with either engine and no row is predicted twice.
 
     Attributes
     ----------
     methods
         The response methods that it calls.
     needs_model
-        It looks further into the model, and so must be given each real refit.
+        Whether it reads more of the model than its predictions, and so needs each real refit.
     apparent
         Its value for the full fit.
     """
@@ -110,21 +121,16 @@ class Scorer:
             self.apparent = self._replay(full, target, everyone, weights)
             self.methods, self.needs_model = tuple(asked), False
         except Exception:  # whatever is wrong with the scorer itself, the real model will show
-            X = self._X(everyone)
-            self.apparent = self._call(predictor.fitted, X, target, everyone, weights)
+            model, X = predictor.whole.estimator_at(0, everyone), self._X(everyone)
+            self.apparent = self._call(model, X, target, everyone, weights)
             self.methods, self.needs_model = (), True
 
     def takes_weights(self) -> bool:
         target, full = self.predictor.target, self.predictor.full
         responses = {method: full(method) for method in self.methods}
         try:
-            self._on(
-                np.arange(len(target.y)),
-                target.weights,
-                target,
-                responses,
-                self.predictor.whole.refit(0),
-            )
+            cases = np.arange(len(target.y))
+            self._on(cases, target.weights, target, responses, self.predictor.whole)
         except TypeError:
             return False
         return True
@@ -139,8 +145,8 @@ class Scorer:
             counts = np.broadcast_to(views[v].counts, (n_fits, len(target.y)))[b]
             cases = np.repeat(np.arange(len(counts)), counts.astype(np.intp))
             own = {method: responses[method][b] for method in self.methods}
-            refit = fits.refit(b) if fits is not None and self.needs_model else None
-            values[v, b] = self._on(cases, views[v].weights, target, own, refit)
+            fit = fits[b : b + 1] if fits is not None and self.needs_model else None
+            values[v, b] = self._on(cases, views[v].weights, target, own, fit)
         return np.where(np.isfinite(values), values, np.nan)
 
     def _on(
@@ -149,15 +155,17 @@ class Scorer:
         weights: Array | None,
         target: Target,
         responses: Arrays,
-        refit: Refit | None,
+        fit: Fits | None,
     ) -> float:
+        """One fit's score on these cases."""
         if not len(cases):
             return np.nan
         try:
-            if refit is None or not self.needs_model:
+            if fit is None or not self.needs_model:
                 return self._replay(responses.__getitem__, target, cases, weights)
-            X = refit.cut(self._X(cases if target.rows is None else target.rows[cases]))
-            return self._call(refit.model, X, target, cases, weights)
+            rows = cases if target.rows is None else target.rows[cases]
+            X = fit.refit(0).cut(self._X(rows))
+            return self._call(fit.estimator_at(0, rows), X, target, cases, weights)
         except (ValueError, ZeroDivisionError):
             return np.nan
 

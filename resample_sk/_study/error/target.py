@@ -1,4 +1,4 @@
-"""The responses that predictions are judged against."""
+"""The true values of y, in the numeric form in which losses and scores read them."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from scipy import sparse
 
 from ..._data import rows as containers
 from ..._data.design import Design
-from ..._data.target import class_positions
+from ..._data.target import class_positions, is_survival
 from ..._fit.fitter import Fitter
 from ..._inference import columns
 from ..._inference.excess_error import Units
@@ -19,14 +19,16 @@ from ..._typing import Array, IntArray
 
 @dataclass(frozen=True, eq=False)
 class Target:
-    """Weighted cases to predict: as a rule, the rows of the data.
+    """The cases to be predicted, with their weights. Normally each case is one row of the data.
 
     Attributes
     ----------
     y : ndarray of shape (n,) or (n, n_outputs)
-        Floats; or, for a classifier, positions in ``labels``.
+        Floats; for a classifier, positions in ``labels``; for survival, the event and the time.
     rows
         The row of each case, if the cases are not simply the rows.
+    survival_dtype
+        The structured type of the user's y, if it is a survival target.
     """
 
     y: Array
@@ -34,12 +36,16 @@ class Target:
     weights: Array
     is_weighted: bool
     rows: IntArray | None = None
+    survival_dtype: Any = None
 
     @classmethod
     def of(cls, fitter: Fitter) -> Target:
         y, n, weights = fitter.data.y, fitter.data.n_rows, fitter.sample_weight
         if y is None:
             raise ValueError("Prediction error requires y to be passed, but the target y is None.")
+        survival_dtype = y.dtype if is_survival(y) else None
+        if survival_dtype is not None:
+            y = np.column_stack([y[field] for field in survival_dtype.names])
         y = y.toarray() if sparse.issparse(y) else y
         y = np.asarray(y) if fitter.kind == "classifier" else containers.as_floats(y)
         y, labels = y.reshape(n) if y.size == n else y, None
@@ -48,19 +54,28 @@ class Target:
             y = class_positions(y, labels)
         if weights is not None and not weights.any():
             raise ValueError("Every sample_weight is zero, so there is no error to average.")
-        return cls(y, labels, np.ones(n) if weights is None else weights, weights is not None)
+        filled = np.ones(n) if weights is None else weights
+        return cls(y, labels, filled, weights is not None, survival_dtype=survival_dtype)
+
+    @property
+    def is_survival(self) -> bool:
+        return self.survival_dtype is not None
 
     @property
     def n_classes(self) -> int:
-        """0, unless there is one class for each row."""
+        """The number of classes of a classifier with one output, and otherwise 0."""
         return len(self.labels) if self.labels is not None and self.y.ndim == 1 else 0
 
     def encode(self, predictions: Any) -> Array:
-        values = np.asarray(predictions).reshape(-1, *self.y.shape[1:])
+        """What ``predict`` returned, in the form of ``y``; for survival, one risk a row."""
+        shape = () if self.is_survival else self.y.shape[1:]
+        values = np.asarray(predictions).reshape(-1, *shape)
         return values.astype(float) if self.labels is None else class_positions(values, self.labels)
 
     def decode(self, y: Array) -> Array:
-        """A copy, in the user's labels."""
+        """A copy of true or predicted values, in the user's own form."""
+        if self.is_survival and y.ndim == 2:
+            return np.asarray(np.rec.fromarrays(list(y.T), dtype=self.survival_dtype))
         return np.array(y) if self.labels is None else self.labels[y.astype(np.intp, copy=False)]
 
     def relabelled(self, probabilities: Array) -> Target:
@@ -70,6 +85,7 @@ class Target:
         return Target(y, self.labels, (self.weights * probabilities.T).ravel(), True, rows)
 
     def units(self, design: Design) -> Units:
+        """The weights with the design's clusters and strata, as the formulas take them."""
         return Units(self.weights, design.unit_of_row, design.stratum_of_unit)
 
     def means(self, losses: Array, weights: Array | None = None) -> Array:

@@ -246,7 +246,7 @@ def test_the_summary_in_a_terminal_a_notebook_and_a_frame(make):
         *model.class_errors_.values(),
         (auc.apparent, -auc.optimism, auc.corrected),
     ]
-    assert_allclose(frame, expected)
+    assert_allclose(frame[["apparent", "excess", "corrected"]], expected)
     lines = repr(summary).splitlines()
     assert lines[0].endswith("24 rows")
     assert_allclose([float(cell) for cell in lines[2].split()[1:]], expected[0], atol=1e-3)
