@@ -18,7 +18,8 @@ from ._functions.resampling import bootstrap, infinitesimal_jackknife, jackknife
 from ._results.after import AfterBootstrapResult
 from ._results.base import ConfidenceInterval
 from ._results.bootstrap import BootstrapResult
-from ._results.error import CalibrationCurve, ClassError, CorrectedScore
+from ._results.error import ErrorResult
+from ._results.error_values import CalibrationCurve, ClassError, CorrectedScore
 from ._results.jackknife import JackknifeResult
 from ._results.linear import InfluenceResult
 
@@ -36,6 +37,7 @@ __all__ = [
     "ConfidenceInterval",
     "CorrectedScore",
     "CrossValidatedExcessError",
+    "ErrorResult",
     "GroupSizes",
     "InfinitesimalJackknife",
     "InfluenceResult",
