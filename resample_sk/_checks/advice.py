@@ -7,13 +7,18 @@ from typing import Any
 
 import numpy as np
 
+from .._data.design import Design
 from .._inference import columns
+from .._messages import listing
 from .._study.study import Jackknife, Study
 from .._typing import Array
 from ..schemes._plan import BootstrapPlan
 from . import remarks
 
 FEW_UNITS = 50
+_SKEWED = 0.02  # of the acceleration: a skewness of about 0.5 in 20 rows
+STUDENTIZED = "method='studentized' covers better"
+STUDENTIZED_BOOTSTRAP = "bootstrap() with method='studentized' covers better"
 
 
 def describe(scheme: Any) -> str:
@@ -26,11 +31,48 @@ def describe(scheme: Any) -> str:
     return ", ".join([type(scheme).__name__, *shown])
 
 
-def another_seed(se: Array, mc_error: Array) -> list[str]:
-    relative = columns.divide(mc_error, columns.finite(se))
-    if not np.any(relative > 0):
+def another_seed(se: Array, se_error: Array, limit_error: Array) -> list[str]:
+    """``limit_error`` is the Monte Carlo error of each limit, over the width of its interval."""
+    relative = columns.divide(se_error, columns.finite(se))
+    changes = []
+    if np.any(relative > 0):
+        changes.append(f"se by about {np.nanmedian(relative):.1%}")
+    if np.any(relative > 0) or np.any(limit_error > 0):
+        larger = np.fmax.reduce(limit_error, axis=0)
+        if not np.isnan(larger).all():
+            changes.append(f"the limits by {np.nanmedian(larger):.1%} of the interval's width")
+    return [f"Another seed would change {', and '.join(changes)}."] if changes else []
+
+
+def outermost(names: list[str], needed: Array) -> list[str]:
+    """For limits that a small-sample correction has carried to the end of the replicates."""
+    if not names:
         return []
-    return [f"Another seed would change se by about {np.nanmedian(relative):.1%}."]
+    scale = 10 ** np.floor(np.log10(needed.max()))
+    count = np.ceil(needed.max() / scale) * scale
+    cure = f"about {count:,.0f} resamples would do"
+    if count > 1e6:
+        cure = "that would take over 1,000,000 resamples"
+    return [
+        f"A limit of {listing(names)} is the outermost replicate. To read it further out, {cure}."
+    ]
+
+
+def unresolved(names: list[str], by_t: Array) -> list[str]:
+    """For p-values at their floor. ``by_t`` is what the t distribution would give instead."""
+    if not names:
+        return []
+    doubt = f" By the t distribution it could be as large as {by_t.max():.2g}."
+    return [
+        f"The p-value of {listing(names)} is the smallest that this many resamples can give."
+        + (doubt if by_t.max() > 0.01 else "")
+    ]
+
+
+def binomial(names: list[str]) -> list[str]:
+    if not names:
+        return []
+    return [f"The proportion is 0 or 1 for {listing(names)}, so it has an exact binomial limit."]
 
 
 def dominant_unit(study: Study, jackknife: Jackknife) -> list[str]:
@@ -52,9 +94,9 @@ def other_centre(plan: BootstrapPlan, bias: Array, se: Array) -> list[str]:
     ]
 
 
-def corrected_centre(bias: Array, se: Array) -> list[str]:
-    """For a jackknife interval about the bias-corrected estimate."""
-    if not np.any(np.abs(bias) > se):
+def corrected_centre(shift: Array, se: Array) -> list[str]:
+    """``shift`` is how far the centre of a jackknife interval is from the estimate."""
+    if not np.any(np.abs(shift) > se):
         return []
     return [
         "The intervals are about bias_corrected, which is over a standard error from the "
@@ -63,21 +105,18 @@ def corrected_centre(bias: Array, se: Array) -> list[str]:
     ]
 
 
-def better_method(study: Study, plan: BootstrapPlan, method: str, valid: list[str]) -> list[str]:
-    """It follows the coverage table in docs/validation.md."""
-    design, is_smooth = plan.design, study.why_rough() is None
-    if is_smooth and design.clustered and design.n_units < FEW_UNITS and method != "t":
-        return [
-            f"With {design.n_units} clusters these intervals tend to be too short; the "
-            "jackknife's, with method='uncorrected', cover better."
-        ]
-    if method in ("studentized", "calibrated") or "studentized" not in valid:
+def skewed(n_rows: int, acceleration: Array, cure: str) -> list[str]:
+    """For a statistic without a model. It follows the coverage table in docs/validation.md."""
+    if n_rows >= FEW_UNITS or not np.any(np.abs(acceleration) > _SKEWED):
         return []
-    if plan.serial:
-        return ["Block intervals tend to be too short; method='studentized' covers better."]
-    if is_smooth and design.n_units < FEW_UNITS:
-        return [
-            f"With {design.n_units} {design.unit_name}s these intervals tend to be too short; "
-            "method='studentized' covers better."
-        ]
-    return []
+    return [f"With {n_rows} rows and this much skew the interval may be too short; {cure}."]
+
+
+def shorter_than_default(design: Design, is_serial: bool, method: str, default: str) -> list[str]:
+    """For a method that makes no allowance for a small sample, where the default does."""
+    if method in (default, "studentized", "calibrated") or default in ("percentile", "basic", "t"):
+        return []
+    if not is_serial and design.n_units >= FEW_UNITS:
+        return []
+    size = "For a time series" if is_serial else f"With {design.n_units} {design.unit_name}s"
+    return [f"{size} these intervals tend to be too short; method={default!r} covers better."]

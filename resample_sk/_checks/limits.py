@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from .._data.design import Design
 from .._messages import listing
 
 TIED = "most replicates equal the estimate"
@@ -40,7 +41,26 @@ def too_few_resamples(names: Sequence[str], needed: float, method: str) -> str:
         cure = "Raise n_resamples and n_inner"
     elif needed > 1e6:
         cure = "The correction is extreme, so use method='percentile'"
+    effect = "the outermost replicate, so the interval is too narrow"
+    if method == "restricted":
+        effect = "infinite, since no null can be rejected"
     return (
         f"There are too few resamples for this confidence level: a limit of {listing(names)} is "
-        f"the outermost replicate, so the interval is too narrow. {cure}, or lower the level."
+        f"{effect}. {cure}, or lower the level."
+    )
+
+
+def too_few_signs(design: Design, patterns: int) -> str:
+    return (
+        f"{design.n_units} {design.unit_name}s have only {patterns} patterns of signs, too few to "
+        "reject any null at this confidence level, so the limits are infinite. Use "
+        "scheme=Wild('webb'), or JackknifeBias."
+    )
+
+
+def unsettled(count: int, se_error: float) -> str:
+    return (
+        f"n_resamples='auto' stopped at its cap of {count:,}, where another seed would still "
+        f"change a standard error by about {se_error:.0%}: a few replicates lie far from the rest. "
+        "Use the interval or range_se, which they do not sway, or give a larger n_resamples."
     )

@@ -5,16 +5,16 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
+from .._methods.auto import bootstrap_study, check_n_resamples
 from .._methods.jackknife import run_jackknife
-from .._methods.run import run_bootstrap
 from .._results.base import announced
 from .._results.bootstrap import BootstrapResult, bootstrap_result
 from .._results.jackknife import JackknifeResult, jackknife_result
 from .._results.linear import LINEARISATIONS, InfluenceResult, influence_result
 from .._run.options import Options
 from .._study.plain.study import PlainStudy
-from .._validation import check_choice, check_count
-from ..schemes._names import bootstrap_plan, bootstrap_scheme, jackknife_scheme
+from .._validation import check_choice
+from ..schemes._names import bootstrap_scheme, jackknife_scheme
 
 
 def bootstrap(
@@ -25,7 +25,7 @@ def bootstrap(
     scheme: Any = "paired",
     groups: Any = None,
     strata: Any = None,
-    n_resamples: int = 9999,
+    n_resamples: int | str = 9999,
     vectorized: bool | None = None,
     on_failure: str = "warn",
     memory: Any = None,
@@ -46,17 +46,20 @@ def bootstrap(
     paired : bool, default=False
         The samples of a tuple share their rows, and are resampled together.
     scheme : str or Scheme, default="paired"
-        Who is in each resample: see ``resample_sk.schemes``.
+        How the resamples are chosen: see ``resample_sk.schemes``.
     groups, strata : array-like, default=None
         A label for each row; for independent samples, a tuple of such. Clusters in ``groups`` are
         drawn whole, and strata are resampled separately.
-    n_resamples : int, default=9999
-        How many resamples to draw.
+    n_resamples : int or "auto", default=9999
+        How many resamples to draw. ``"auto"`` draws 1,999, and doubles that until the Monte Carlo
+        error is at most 2% of each standard error, and that of the default 95% limits at most 2%
+        of the interval's width, or until it has drawn 31,999. The result's ``n_resamples`` is the
+        count, and asking for that count gives the same replicates.
     vectorized : bool, default=None
         Call the statistic on many resamples at once, with ``axis=-1``. By default that is done if
         the samples are 1-D, the statistic takes ``axis``, and a trial gives the same answers.
     on_failure : {"warn", "raise"}, default="warn"
-        A resample that raises or gives a non-finite value becomes NaN, with one warning; or raises.
+        A resample that raises or gives NaN is left out, with one warning; or stops the run.
     memory : str, path or joblib.Memory, default=None
         Where to save finished work, so that the same call resumes. It needs a ``random_state``.
     n_jobs : int, default=None
@@ -70,6 +73,20 @@ def bootstrap(
     -------
     BootstrapResult
 
+    See Also
+    --------
+    BootstrapSE : The same for a scikit-learn estimator.
+    jackknife : Needs no random numbers, but only suits a smooth statistic.
+
+    Notes
+    -----
+    The standard error is the standard deviation of the statistic over the resamples, and the bias
+    is its mean over them less the estimate.
+
+    References
+    ----------
+    Efron, B. (1980). The jackknife, the bootstrap, and other resampling plans, eq. 5.6 and 5.10.
+
     Examples
     --------
     >>> import numpy as np
@@ -78,11 +95,10 @@ def bootstrap(
     9.6 +- 2.1
     """
     scheme = bootstrap_scheme(scheme)
-    check_count("n_resamples", n_resamples, 2)
+    check_n_resamples(n_resamples)
     options = Options(on_failure, "auto", memory, n_jobs, verbose)
     study = _study(data, statistic, paired, groups, strata, vectorized, options, random_state)
-    plan = bootstrap_plan(scheme, study, n_resamples)
-    return announced(bootstrap_result(run_bootstrap(study, scheme, plan)))
+    return announced(bootstrap_result(bootstrap_study(study, scheme, n_resamples)))
 
 
 def jackknife(
@@ -114,6 +130,20 @@ def jackknife(
     Returns
     -------
     JackknifeResult
+
+    See Also
+    --------
+    JackknifeBias : The same for a scikit-learn estimator.
+    bootstrap : Also suits a statistic that is not smooth, such as a median.
+
+    Notes
+    -----
+    Let ``t_i`` be the statistic without row i of n, and ``m`` the mean of those. The bias is
+    ``(n - 1) (m - estimate)``, and the variance is ``(n - 1) / n * sum((t_i - m)^2)``.
+
+    References
+    ----------
+    Efron, B. (1980). The jackknife, the bootstrap, and other resampling plans, eq. 2.7 and 3.2.
 
     Examples
     --------
@@ -158,6 +188,20 @@ def infinitesimal_jackknife(
     Returns
     -------
     InfluenceResult
+
+    See Also
+    --------
+    InfinitesimalJackknife : The same for a scikit-learn estimator.
+    delta_method : For a function of means.
+
+    Notes
+    -----
+    Let ``U_i`` be the derivative of the statistic as weight moves to row i of n from all the rows.
+    The variance is ``sum(U_i^2) / n^2``.
+
+    References
+    ----------
+    Efron, B. (1980). The jackknife, the bootstrap, and other resampling plans, VI.3.
     """
     check_choice("method", method, LINEARISATIONS)
     options = Options(on_failure, "auto", memory, n_jobs, verbose)

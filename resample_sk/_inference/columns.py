@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
+from scipy.stats import rankdata
 
 from .._typing import Array, IntArray
 
@@ -54,6 +55,18 @@ def gram(deviations: Array) -> Array:
 
 def root_sum_of_squares(deviations: Array) -> Array:
     return np.where(count(deviations) > 0, np.sqrt(total(deviations**2)), np.nan)
+
+
+def rank_correlation(first: Array, second: Array) -> Array:
+    """Spearman's correlation of each column with the same column of the other, on complete rows."""
+    missing, centred = np.isnan(first) | np.isnan(second), []
+    for values in first, second:
+        scale = np.nan_to_num(mean(np.abs(finite(values)))) + np.finfo(float).tiny
+        rounded = np.where(missing, np.inf, np.round(values / scale, 11))  # so that ties are exact
+        ranks = np.where(missing, np.nan, rankdata(rounded, axis=0))
+        centred.append(ranks - mean(ranks))
+    sizes = root_sum_of_squares(centred[0]) * root_sum_of_squares(centred[1])
+    return divide(total(centred[0] * centred[1]), sizes)
 
 
 class Quantiles:

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable
 
 import numpy as np
-from scipy.special import ndtr, ndtri, stdtrit
+from scipy.special import ndtr, ndtri, stdtr, stdtrit
 
 from .._typing import Array
 from . import columns
@@ -49,8 +49,33 @@ def bias_correction(estimate: Array, replicates: Array, tolerance: Array) -> Arr
 
 def bca_level(z0: Array, acceleration: Array | float, level: Array) -> Array:
     """Which percentile BCa takes. With no acceleration it is BC (Efron 1980, eq. 10.16)."""
-    z = z0 + ndtri(level)
+    return bca_percentile(z0, acceleration, ndtri(level))
+
+
+def bca_percentile(z0: Array, acceleration: Array | float, score: Array) -> Array:
+    """As ``bca_level``, from the level's normal score, or whatever takes the place of that."""
+    z = z0 + score
     return ndtr(z0 + z / np.maximum(1 - acceleration * z, 1e-12))
+
+
+def binomial_at_bound(estimate: Array, trials: Array) -> Limit:
+    """The Clopper-Pearson limits of a proportion that was observed as 0 or as 1."""
+
+    def limit(level: Array) -> Array:
+        below_one = np.where(level < 0.5, level ** (1 / trials), 1)
+        above_zero = np.where(level > 0.5, 1 - (1 - level) ** (1 / trials), 0)
+        return np.where(estimate > 0.5, below_one, above_zero)
+
+    return limit
+
+
+def quantile_error(limit: Limit, level: Array, count: int) -> Array:
+    """Roughly the Monte Carlo error of limits that are read from ``count`` replicates."""
+    tail = np.minimum(level, 1 - level)
+    error = np.sqrt(level * (1 - level) / count)
+    step = np.minimum(error, tail / 2)
+    rise = columns.finite(limit(level + step)) - columns.finite(limit(level - step))
+    return np.abs(rise) * error / (2 * step)
 
 
 def rounding(estimate: Array, replicates: Array) -> Array:
@@ -79,6 +104,26 @@ def tails(confidence_level: float, alternative: str) -> tuple[float | None, floa
     if alternative == "greater":
         return 1 - confidence_level, None
     return (1 - confidence_level) / 2, (1 + confidence_level) / 2
+
+
+def ends(limit: Limit, levels: tuple[float | None, float | None], k: int) -> tuple[Array, Array]:
+    """The lower and upper limits of k components, at the levels that ``tails`` gives."""
+    low = np.full(k, -np.inf) if levels[0] is None else limit(np.full(k, levels[0]))
+    high = np.full(k, np.inf) if levels[1] is None else limit(np.full(k, levels[1]))
+    return low, high
+
+
+def t_test(gap: Array, se: Array, degrees_of_freedom: Array | float, alternative: str) -> Array:
+    """The p-value of an estimate that is ``gap`` above the null. It never underflows to 0."""
+    with np.errstate(invalid="ignore", divide="ignore"):
+        t = np.where(np.isinf(se), 0, gap / se)
+    tails = [
+        np.where(np.isinf(degrees_of_freedom), ndtr(score), stdtr(degrees_of_freedom, score))
+        for score in (-t, t)
+    ]
+    both = {"greater": tails[0], "less": tails[1], "two-sided": 2 * np.minimum(*tails)}
+    p = np.where((gap == 0) & (se == 0), 1, both[alternative])
+    return np.clip(p, np.finfo(float).tiny, 1)
 
 
 def p_value(limit: Limit, null: Array, alternative: str, smallest: Array | float) -> Array:

@@ -79,15 +79,30 @@ class Deletions:
         return deviations
 
     def degrees_of_freedom(self, influence: Array) -> Array:
-        """One less than the units, or blocks; over strata, by Satterthwaite's rule."""
-        each = np.minimum(np.bincount(self.strata, minlength=len(self.sizes)), self.sizes) - 1.0
+        """One less than the number of units, or blocks. Strata combine by Satterthwaite's rule."""
+        each = self._independent_counts - 1.0
         if len(self.sizes) == 1:
-            return np.full(influence.shape[1], each[0])
-        squares = columns.finite(self.deviations(influence)) ** 2
-        variances = self._stratum_sums(np.nan_to_num(squares))[each > 0]
-        shares = columns.divide(variances, variances.sum(axis=0))
-        combined = 1 / np.sum(shares**2 / each[each > 0, None], axis=0)
-        return np.where(np.isnan(combined), each[each > 0].sum(), combined)
+            return np.full(influence.shape[1], each[0, 0])
+        squares = np.nan_to_num(columns.finite(self.deviations(influence))) ** 2
+        return _satterthwaite(self._stratum_sums(squares), each)
+
+    def estimated_freedom(self, deviations: Array) -> Array:
+        """The degrees of freedom of the variance, given the tails of the influence values.
+
+        In a stratum of n it is ``2 n / (kurtosis - 1)``, but at most n - 1.
+        """
+        n, deviations = self._independent_counts, columns.finite(deviations)
+        squares = np.nan_to_num(columns.divide(deviations, columns.root_sum_of_squares(deviations)))
+        squares **= 2
+        variances = self._stratum_sums(squares)
+        present = self._stratum_sums((~np.isnan(deviations)).astype(float))
+        kurtosis = present * columns.divide(self._stratum_sums(squares**2), variances**2)
+        return _satterthwaite(variances, np.fmin(n - 1, columns.divide(2 * n, kurtosis - 1)))
+
+    @property
+    def _independent_counts(self) -> Array:
+        """A column with the number of units in each stratum, or of blocks if they are fewer."""
+        return np.minimum(np.bincount(self.strata, minlength=len(self.sizes)), self.sizes)[:, None]
 
     def slopes(self, influence: Array) -> Array:
         """What each replicate's units add to the estimate, to first order."""
@@ -95,8 +110,20 @@ class Deletions:
 
     def acceleration(self, influence: Array) -> Array:
         """BCa's a: a sixth of the skewness of the statistic's linear part. NaN if that is flat."""
-        slopes = columns.finite(self.slopes(influence))
-        return columns.total(columns.divide(slopes, columns.root_sum_of_squares(slopes)) ** 3) / 6
+        return skewness(columns.finite(self.slopes(influence))) / 6
+
+
+def skewness(terms: Array) -> Array:
+    """The skewness of a sum of independent terms with mean 0, estimated from one value of each."""
+    return columns.total(columns.divide(terms, columns.root_sum_of_squares(terms)) ** 3)
+
+
+def _satterthwaite(variances: Array, freedom: Array) -> Array:
+    """The degrees of freedom of a sum of independent variances, one to a row."""
+    used = freedom[:, 0] > 0
+    shares = columns.divide(variances[used], variances[used].sum(axis=0))
+    combined = 1 / np.sum(shares**2 / freedom[used], axis=0)
+    return np.where(np.isnan(combined), freedom[used].sum(axis=0), combined)
 
 
 def relative_influence(influence: Array) -> Array:

@@ -14,8 +14,8 @@ from .._data.design import Design
 from .._inference import columns, intervals
 from .._inference.spread import Spread
 from .._run.task import Arrays
-from .._study.study import Jackknife, Study
-from .._typing import Array
+from .._study.study import Evaluation, Jackknife, Study
+from .._typing import Array, BoolArray
 from ..schemes._base import Scheme
 from ..schemes._deletion import at_most
 from ..schemes._fingerprint import fingerprint, has_fingerprint
@@ -116,6 +116,13 @@ class BootstrapRun:
         """How far apart two values may be, and still be equal but for rounding."""
         return intervals.rounding(self.estimate, self.replicates)
 
+    @cached_property
+    def is_at_bound(self) -> BoolArray:
+        """The components that are proportions of a known number of trials, and are 0 or 1."""
+        if self.trials is None:
+            return np.zeros(len(self.estimate), dtype=bool)
+        return (self.trials > 0) & (np.minimum(self.estimate, 1 - self.estimate) < 1e-12)
+
     def once(self, key: Any, compute: Callable[[], Any]) -> Any:
         """The value of ``compute()``, which is called only the first time that a key is used."""
         if key not in self._done:
@@ -125,6 +132,14 @@ class BootstrapRun:
     def jackknife(self, most: int = MAX_DELETIONS) -> Jackknife:
         """The jackknife that matches the design, by blocks if there are over ``most`` units."""
         return self.study.jackknife(at_most(most, self.design), self.design)
+
+    def without(self, resamples: slice) -> BootstrapRun:
+        """The run as if these resamples had failed. It shares all further work with this one."""
+        raw_replicates = self.raw_replicates.copy()
+        raw_replicates[resamples] = np.nan
+        run = replace(self, open_study=lambda: self.study, raw_replicates=raw_replicates)
+        run._done = self._done
+        return run
 
     def with_values(self, study: Study, estimate: Array, raw_replicates: Array) -> BootstrapRun:
         """The run of another statistic on the same resamples."""
@@ -143,7 +158,20 @@ class BootstrapRun:
 
 def run_bootstrap(study: Study, scheme: Scheme, plan: BootstrapPlan) -> BootstrapRun:
     """Evaluate the study on the plan's resamples, and check what it found."""
-    found = study.run(plan)
+    return checked_run(study, scheme, plan, study.run(plan))
+
+
+def checked_run(
+    study: Study, scheme: Scheme, plan: BootstrapPlan, found: Evaluation
+) -> BootstrapRun:
+    run = unchecked_run(study, scheme, plan, found)
+    run.notes += bootstrap_notes(study, plan, found)
+    return run
+
+
+def unchecked_run(
+    study: Study, scheme: Scheme, plan: BootstrapPlan, found: Evaluation
+) -> BootstrapRun:
     return BootstrapRun(
         open_study=lambda: study,
         scheme=scheme,
@@ -157,7 +185,7 @@ def run_bootstrap(study: Study, scheme: Scheme, plan: BootstrapPlan) -> Bootstra
         simulates_y=plan.resamples(0, 1).y is not None,
         default_method=study.default_interval,
         trials=study.trials,
-        notes=bootstrap_notes(study, plan, found),
+        notes=[],
         extras={name: array for name, array in found.arrays.items() if name != "values"},
         engine=found.engine,
         known_plan=plan,

@@ -72,12 +72,12 @@ class Result(Saved):
 
     @property
     def se(self) -> Any:
-        """Its standard error."""
+        """The standard error of the estimate."""
         return self._shaped(self._se)
 
     @property
     def bias(self) -> Any:
-        """Its estimated bias."""
+        """The estimated bias of the estimate."""
         return self._shaped(self._bias)
 
     @property
@@ -87,9 +87,9 @@ class Result(Saved):
 
     @property
     def covariance(self) -> Any:
-        """The covariance matrix of the components, in the order of ``names``; made when asked for.
+        """The covariance matrix of the components, in the order of ``names``.
 
-        For a scalar statistic, its variance.
+        For a scalar statistic it is the variance. It is computed each time that it is asked for.
         """
         k = len(self._estimate)
         check_storage("the covariance", k, k, "Use se, or a statistic with fewer components.")
@@ -115,12 +115,6 @@ class Result(Saved):
     def _notes(self) -> list[str]:
         return self._saved["notes"]
 
-    def _take_notes(self) -> list[str]:
-        return take_notes(self)
-
-    def _announced(self: _R) -> _R:
-        return announced(self)
-
     def _interval_title(self, method: str) -> str:
         raise NotImplementedError
 
@@ -142,30 +136,48 @@ class Result(Saved):
         view.flags.writeable = False
         return view
 
-    def _interval(self, limit: intervals.Limit, levels: tuple[Any, Any]) -> ConfidenceInterval:
-        k = len(self._estimate)
-        low = np.full(k, -np.inf) if levels[0] is None else limit(np.full(k, levels[0]))
-        high = np.full(k, np.inf) if levels[1] is None else limit(np.full(k, levels[1]))
-        return ConfidenceInterval(self._shaped(low), self._shaped(high))
+    def _interval(self, ends: tuple[Array, Array]) -> ConfidenceInterval:
+        return ConfidenceInterval(self._shaped(ends[0]), self._shaped(ends[1]))
+
+    def _nulls(self, null: Any) -> Array:
+        """The ``null`` argument, checked, with an entry for each component."""
+        shape = self._saved["shape"]
+        try:
+            nulls = np.asarray(null, dtype=float)
+        except (TypeError, ValueError):
+            nulls = np.array(np.nan)
+        if nulls.shape not in ((), shape) or np.isnan(nulls).any():
+            raise ValueError(f"null must be a number, or numbers of shape {shape}; got {null!r}.")
+        return np.broadcast_to(nulls, shape).ravel()
+
+    def _keep_study(self, study: Study) -> None:
+        self._saved.update(problem=study.state(), options=study.options.state())
+        vars(self)["_study"] = study
+
+    def __getstate__(self) -> dict[str, Any]:
+        if "problem" not in self._saved:
+            return super().__getstate__()
+        study = {name: portable(value) for name, value in self._saved["problem"].items()}
+        return stamped({**self._saved, "problem": study})
+
+    @cached_property
+    def _study(self) -> Study:
+        """Only a result whose state has a "problem" has one."""
+        return study_from(self._saved["problem"], Options(**self._saved["options"]))
 
 
 class ResampledResult(Result):
     """A result that keeps its data, statistic, scheme and seed, and so can resample again."""
 
     def _keep(self, study: Study, **saved: Any) -> None:
-        options = study.options.state()
         described = {"shape": study.shape, "names": study.names, "labels": study.labels}
-        described["curve"] = study.curve
-        self._saved = {"problem": study.state(), "options": options, **described, **saved}
-        vars(self)["_study"] = study
+        self._saved = {**described, "curve": study.curve, "remarks": list(study.remarks), **saved}
+        self._keep_study(study)
 
-    def __getstate__(self) -> dict[str, Any]:
-        study = {name: portable(value) for name, value in self._saved["problem"].items()}
-        return stamped({**self._saved, "problem": study})
-
-    @cached_property
-    def _study(self) -> Study:
-        return study_from(self._saved["problem"], Options(**self._saved["options"]))
+    @property
+    def n_resamples(self) -> int:
+        """How many resamples were evaluated, including any that failed."""
+        return len(self._replicates)
 
     @property
     def replicates(self) -> Array:
@@ -174,7 +186,7 @@ class ResampledResult(Result):
 
     @property
     def n_failed(self) -> int:
-        """How many resamples raised an error or gave a value that is not finite."""
+        """How many resamples raised an error or gave NaN."""
         return self._saved["n_failed"]
 
     @property
@@ -203,6 +215,13 @@ def announced(result: _R) -> _R:
     """Raise a new result's warnings, and return it."""
     announce(take_notes(result))
     return result
+
+
+def null_title(null: Any) -> str:
+    """The end of a summary's title, which says what its p-values test."""
+    if null is None:
+        return ""
+    return f"; p-values for a null of {float(null):g}" if np.ndim(null) == 0 else "; p-values"
 
 
 def levels_of(confidence_level: float, alternative: str) -> tuple[float | None, float | None]:

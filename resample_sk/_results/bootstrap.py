@@ -5,23 +5,23 @@ from __future__ import annotations
 from functools import cached_property
 from typing import Any
 
-import numpy as np
-
 from .._checks import advice
 from .._format import public
-from .._inference import intervals, spread
+from .._inference import spread
 from .._messages import announce
 from .._methods.after_bootstrap.delta import better_bias, delta_after
 from .._methods.after_bootstrap.jackknife import jackknife_after
 from .._methods.after_bootstrap.question import Question
 from .._methods.after_bootstrap.unit_weights import check_ordinary
-from .._methods.intervals.table import METHODS, limits_of, resolve, valid_methods
-from .._methods.run import BootstrapRun, run_bootstrap
+from .._methods.intervals.hints import hints
+from .._methods.intervals.interval import Inference
+from .._methods.intervals.table import METHODS, resolve
+from .._methods.run import BootstrapRun
 from .._typing import Array
-from .._validation import check_choice
+from .._validation import check_choice, check_level
 from ..schemes._plan import Family
 from .after import AfterBootstrapResult
-from .base import ALTERNATIVES, ConfidenceInterval, ResampledResult, announced, levels_of
+from .base import ALTERNATIVES, ConfidenceInterval, ResampledResult, announced, null_title
 from .table import Summary
 
 # The fields of a run that a result saves as they are.
@@ -33,9 +33,16 @@ _SAVED_FIELDS = (
 
 @public("resample_sk")
 class BootstrapResult(ResampledResult):
-    """What ``bootstrap`` returns, and ``BootstrapSE`` keeps as ``result_``.
+    """The result of ``bootstrap``, which ``BootstrapSE`` keeps as ``result_``.
 
-    It keeps a copy of the data and the seed. Methods that need the resamples make them again.
+    It holds a copy of the data and the seed, but not the resamples. A method that needs them draws
+    them again.
+
+    Notes
+    -----
+    The standard error is the standard deviation of the replicates, and the bias is their mean less
+    the estimate (Efron 1980, eq. 5.6 and 5.10). Both are rescaled for schemes whose resamples are
+    smaller than the data. If a replicate is infinite, so are they.
     """
 
     @property
@@ -60,19 +67,27 @@ class BootstrapResult(ResampledResult):
         se: Any = None,
         n_inner: int | None = None,
         transform: Any = None,
+        simultaneous: bool = False,
     ) -> ConfidenceInterval:
-        """An interval for each component.
+        """Return a confidence interval for each component of the statistic.
 
         Parameters
         ----------
         confidence_level : float, default=0.95
             The coverage wanted.
         method : str, default="auto"
-            ``"normal"``, ``"percentile"``, ``"basic"``, ``"bc"``, ``"bca"``, ``"studentized"``,
-            ``"calibrated"``, ``"tilting"``, or, for half-samples, ``"t"``. ``"auto"`` is BCa where
-            rows are resampled, and otherwise what suits the scheme. BCa and tilting run a
-            jackknife, and studentized and calibrated intervals resample within each resample;
-            that work is done once, when first needed.
+            ``"auto"`` takes the method that covers best for the scheme at little extra cost:
+
+            - ``"expanded"`` where rows or clusters are drawn, and for the Bayesian scheme;
+            - ``"restricted"`` for the wild scheme around least squares;
+            - ``"satterthwaite"`` for other wild, and for residual and block schemes;
+            - ``"stretched"`` for subsamples, or ``"basic"`` above 2,000 rows;
+            - ``"t"`` for half-samples, and ``"percentile"`` for any other scheme.
+
+            The other methods are ``"bca"``, ``"bc"``, ``"normal"``, ``"studentized"``,
+            ``"calibrated"`` and ``"tilting"``. One that does not suit the scheme is refused. Most
+            defaults need a jackknife of at most 200 evaluations, and the studentized and calibrated
+            intervals resample within each resample. That work is done once, when first needed.
         alternative : {"two-sided", "less", "greater"}, default="two-sided"
             ``"less"`` gives an upper limit only, and ``"greater"`` a lower one.
         se : "jackknife", "bootstrap" or callable, default="jackknife"
@@ -84,25 +99,52 @@ class BootstrapResult(ResampledResult):
         transform : pair of callables, default=None
             For ``"studentized"``: a function that stabilises the variance, and its inverse, such
             as ``(numpy.arctanh, numpy.tanh)`` for a correlation.
+        simultaneous : bool, default=False
+            Widen the intervals so that they cover all the components at once. Each is given the
+            level at which ``confidence_level`` of the replicate vectors lie inside all the
+            percentile intervals.
 
         Returns
         -------
         ConfidenceInterval
             The named pair ``(low, high)``.
+
+        See Also
+        --------
+        p_value : The test that agrees with the interval.
+        summary : The intervals in a table, with their Monte Carlo error.
+
+        Notes
+        -----
+        BCa reads its limit at the percentile ``Phi(z0 + (z0 + z) / (1 - a (z0 + z)))`` of the
+        replicates, where z is the normal score of the level. The expanded interval puts
+        ``t_df * max(1, se_jackknife / se)`` in the place of z. With k the kurtosis of the n
+        jackknife influence values, ``df = min(n - 1, 2 n / (k - 1))``. It is this library's own
+        variant of Hesterberg's expanded percentile interval, and is supported by simulation only.
+
+        References
+        ----------
+        Efron, B. (1980). The jackknife, the bootstrap, and other resampling plans, ch. X.
         """
-        levels = levels_of(confidence_level, alternative)
-        method = resolve(self._bootstrap, method)
-        limits = limits_of(self._bootstrap, method, se=se, n_inner=n_inner, transform=transform)
-        interval = self._interval(limits.limit, levels)
-        announce(limits.notes_at(levels, method, slack=10))
-        return interval
+        options = {"se": se, "n_inner": n_inner, "transform": transform}
+        inference = self._inference(method, alternative, simultaneous, options)
+        interval = inference.interval(check_level(confidence_level))
+        announce(interval.warnings(slack=10))
+        return self._interval(interval.ends)
 
     def p_value(
-        self, null: Any = 0, method: str = "auto", *, alternative: str = "two-sided", **options: Any
+        self,
+        null: Any = 0,
+        method: str = "auto",
+        *,
+        alternative: str = "two-sided",
+        simultaneous: bool = False,
+        **options: Any,
     ) -> Any:
-        """One less the confidence level at which the interval just reaches ``null``.
+        """Return the p-value for the hypothesis that each component equals ``null``.
 
-        A one-sided p-value from quantiles of B replicates is never below ``1 / (B + 1)``.
+        It is found by inverting the confidence interval, so it is below 0.05 just when the 95%
+        interval excludes ``null``.
 
         Parameters
         ----------
@@ -110,17 +152,34 @@ class BootstrapResult(ResampledResult):
             The value to test.
         method, alternative, **options
             As for ``confidence_interval``. ``"greater"`` tests for a parameter above ``null``.
+        simultaneous : bool, default=False
+            Adjust the p-values for testing all the components, by Romano and Wolf's step-down
+            method. It rejects every null that the simultaneous intervals exclude, and can reject
+            more.
+
+        Returns
+        -------
+        float or ndarray shaped like the statistic
+
+        Notes
+        -----
+        A null that lies beyond all B replicates gets ``1 / (B + 1)``, or twice that if the test is
+        two-sided. With few degrees of freedom that can overstate the evidence, and ``summary``
+        then says by how much.
         """
+        inference, nulls = (
+            self._inference(method, alternative, simultaneous, options),
+            self._nulls(null),
+        )
+        announce(inference.limits.notes)
+        return self._shaped(inference.p_value(nulls))
+
+    def _inference(
+        self, method: str, alternative: str, simultaneous: bool, options: dict[str, Any]
+    ) -> Inference:
         check_choice("alternative", alternative, ALTERNATIVES)
-        nulls = np.asarray(null, dtype=float)
-        if nulls.shape not in ((), self._saved["shape"]) or np.isnan(nulls).any():
-            raise ValueError(
-                f"null must be a number, or numbers of shape {self._saved['shape']}; got {null!r}."
-            )
-        nulls = np.broadcast_to(nulls, self._saved["shape"]).ravel()
-        limits = limits_of(self._bootstrap, resolve(self._bootstrap, method), **options)
-        announce(limits.notes)
-        return self._shaped(intervals.p_value(limits.limit, nulls, alternative, limits.resolution))
+        check_choice("simultaneous", simultaneous, [False, True])
+        return Inference(self._bootstrap, method, alternative, simultaneous, options)
 
     def jackknife_after_bootstrap(
         self, of: Any = "se", *, studentize: Any = False, smooth: bool = False
@@ -189,32 +248,48 @@ class BootstrapResult(ResampledResult):
         return run
 
     def summary(
-        self, confidence_level: float = 0.95, method: str = "auto", **options: Any
+        self,
+        confidence_level: float = 0.95,
+        method: str = "auto",
+        *,
+        null: Any = None,
+        simultaneous: bool = False,
+        **options: Any,
     ) -> Summary:
-        """A table of estimates, standard errors, biases and intervals, with any warnings.
+        """Return a table of estimates, standard errors, biases and intervals, with any warnings.
 
-        The arguments are those of ``confidence_interval``.
+        Its footer says how far another seed would move the standard errors and the limits.
+
+        Parameters
+        ----------
+        confidence_level, method, simultaneous, **options
+            As for ``confidence_interval``.
+        null : float or array shaped like the statistic, default=None
+            If it is given, the table has a column of two-sided p-values for this value.
+
+        Returns
+        -------
+        table
+            It prints in a terminal or a notebook, and ``to_frame()`` gives its numbers.
         """
-        run, levels = self._bootstrap, levels_of(confidence_level, "two-sided")
-        method = resolve(run, method)
-        limits = limits_of(run, method, **options)
-        low, high = self._interval(limits.limit, levels)
+        inference = self._inference(method, "two-sided", simultaneous, options)
+        nulls = None if null is None else self._nulls(null)
+        interval = inference.interval(check_level(confidence_level))
         table = {"estimate": self._estimate, "se": self._se, "bias": self._bias}
-        table.update(low=np.ravel(low), high=np.ravel(high), **self._count_column())
+        table["low"], table["high"] = interval.ends
+        if nulls is not None:
+            table["p_value"] = inference.p_value(nulls)
+        table.update(self._count_column())
         if self._saved["selected"] is not None:
             table["selected"] = self._saved["selected"]
         scheme = advice.describe(self._saved["scheme"])
         title = (
-            f"Bootstrap, {len(self._replicates):,} resamples ({scheme}); "
-            f"{100 * confidence_level:g}% {METHODS[method].title} intervals"
+            f"Bootstrap, {self.n_resamples:,} resamples ({scheme}); "
+            f"{100 * confidence_level:g}% {'simultaneous ' if simultaneous else ''}"
+            f"{METHODS[inference.method].title} intervals{null_title(null)}"
         )
-        hints = advice.another_seed(run.se, run.spread.mc_error(run.raw_replicates))
-        if method == "bca":
-            hints += advice.dominant_unit(run.study, run.jackknife())
-        hints += advice.other_centre(run.plan, run.bias, run.se)
-        hints += advice.better_method(run.study, run.plan, method, valid_methods(run))
-        notes = self._notes + limits.notes_at(levels, method)
-        return Summary(title, self.names, table, hints, notes)
+        remarks = [*self._saved.get("remarks", ()), *hints(interval, nulls)]
+        return Summary(title, self.names, table, remarks, self._notes + interval.warnings())
 
     def _interval_title(self, method: str) -> str:
         return METHODS[resolve(self._bootstrap, method)].title
@@ -245,14 +320,6 @@ class BootstrapResult(ResampledResult):
     def _bias(self) -> Array:
         return self._bootstrap.bias
 
-    @classmethod
-    def _run(cls, study: Any, scheme: Any, plan: Any) -> Any:
-        run = run_bootstrap(study, scheme, plan)
-        return bootstrap_result(run), run.extras
-
-    _run_again = property(lambda self: self._bootstrap)
-    _plan = property(lambda self: self._bootstrap.plan)
-
 
 def bootstrap_result(
     run: BootstrapRun, selected: Array | None = None, **more: Any
@@ -268,7 +335,6 @@ def bootstrap_result(
         spread=dict(vars(run.spread)),
         replicates=run.raw_replicates,
         selected=selected,
-        intervals=(resolve(run, "auto"),),
         **{name: getattr(run, name) for name in _SAVED_FIELDS},
         **more,
     )

@@ -8,10 +8,13 @@ from typing import Any
 
 from .._format import public
 from .._inference import jackknife
-from .._methods.jackknife import JackknifeRun, run_jackknife
-from .._study.study import Study
+from .._methods.intervals.jackknife_t import Scale, with_hansen
+from .._methods.intervals.linear_form import may_be_linear
+from .._methods.intervals.symmetric import Linearised
+from .._methods.jackknife import JackknifeRun
+from .._study.study import Jackknife
 from .._typing import Array, IntArray
-from ..schemes._deletion import DeletionScheme
+from ..schemes._names import jackknife_plan
 from .base import ResampledResult
 from .linear import LinearResult
 
@@ -21,14 +24,14 @@ _SAVED_FIELDS = "scheme", "units", "estimate", "replicates", "n_failed", "notes"
 
 @public("resample_sk")
 class JackknifeResult(LinearResult, ResampledResult):
-    """What ``jackknife`` returns, and ``JackknifeBias`` keeps as ``result_``."""
+    """The result of ``jackknife``, which ``JackknifeBias`` keeps as ``result_``.
 
-    _default_method = "t"
-
-    @classmethod
-    def _run(cls, study: Study, scheme: DeletionScheme) -> tuple[JackknifeResult, str]:
-        run = run_jackknife(study, scheme)
-        return jackknife_result(run), run.engine
+    Notes
+    -----
+    Let ``t_i`` be the statistic without unit i of n, and ``m`` the mean of those. The bias is
+    ``(n - 1) (m - estimate)`` and the variance ``(n - 1) / n * sum((t_i - m)^2)`` (Efron 1980, eq.
+    2.7 and 3.2). If d units are left out at a time, ``(n - d) / d`` takes the place of ``n - 1``.
+    """
 
     @property
     def pseudovalues(self) -> Array:
@@ -84,13 +87,18 @@ class JackknifeResult(LinearResult, ResampledResult):
     def _units(self) -> IntArray | None:
         return self._saved["units"]
 
-    @property
-    def _centre(self) -> Array:
-        return self._estimate - self._bias
+    def _linearised(self) -> Linearised:
+        freedom = self._deletions.degrees_of_freedom(self._influence)
+        corrected = self._estimate - self._bias
+        return Linearised(self._estimate, corrected, self._se, freedom, lambda: self._small_sample)
 
-    @property
-    def _freedom(self) -> Array:
-        return self._deletions.degrees_of_freedom(self._influence)
+    @cached_property
+    def _small_sample(self) -> Scale:
+        scale = Scale(self._se, self._deletions.estimated_freedom(self._deviations()))
+        if self._saved["problem"]["kind"] == "plain" or not may_be_linear(self._study):
+            return scale
+        plan = jackknife_plan(self._saved["scheme"], self._study)
+        return with_hansen(scale, self._study, Jackknife(plan, self._estimate, self._replicates))[0]
 
     def _more_columns(self) -> dict[str, Any]:
         return self._count_column()

@@ -11,17 +11,21 @@ from .._checks import advice, remarks
 from .._format import public
 from .._inference import columns, intervals, jackknife
 from .._methods.derivatives import infinitesimal, positive
+from .._methods.intervals.jackknife_t import Scale, with_hansen
+from .._methods.intervals.linear_form import linear_form, may_be_linear
+from .._methods.intervals.symmetric import METHODS, Linearised, Symmetric
 from .._study.study import Study
 from .._typing import Array, IntArray
 from .._validation import check_choice
-from .base import ConfidenceInterval, Result, levels_of
+from ..schemes._deletion import DeleteOne
+from .base import ALTERNATIVES, ConfidenceInterval, Result, levels_of, null_title
 from .table import Summary
 
 LINEARISATIONS = {"infinitesimal": infinitesimal, "positive": positive}
 
 
 class LinearResult(Result):
-    _default_method: str
+    """The base of the results of the jackknives and the delta method."""
 
     @property
     def influence(self) -> Any:
@@ -44,17 +48,17 @@ class LinearResult(Result):
         *,
         alternative: str = "two-sided",
     ) -> ConfidenceInterval:
-        """A symmetric interval for each component.
+        """Return a symmetric confidence interval for each component of the statistic.
 
         Parameters
         ----------
         confidence_level : float, default=0.95
             The coverage wanted.
-        method : {"auto", "t", "normal", "uncorrected"}, default="auto"
-            For the jackknife, ``"auto"`` is Tukey's t interval about the bias-corrected estimate
-            (Efron 1980, eq. 3.13). Otherwise it is the normal interval about the estimate.
-            ``"uncorrected"`` is the t interval about the estimate itself. Unless the bias matters
-            it covers better, since the correction is noisy.
+        method : {"auto", "satterthwaite", "t", "normal", "uncorrected"}, default="auto"
+            ``"auto"`` is ``"satterthwaite"``: a t interval about the estimate, on degrees of
+            freedom that are estimated from the data. ``"t"`` is Tukey's interval on n - 1 degrees
+            of freedom, which the jackknife centres on the bias-corrected estimate, as it does
+            ``"normal"``. ``"uncorrected"`` is Tukey's interval about the estimate itself.
         alternative : {"two-sided", "less", "greater"}, default="two-sided"
             ``"less"`` gives an upper limit only, and ``"greater"`` a lower one.
 
@@ -62,15 +66,67 @@ class LinearResult(Result):
         -------
         ConfidenceInterval
             The named pair ``(low, high)``.
+
+        See Also
+        --------
+        p_value : The test that agrees with the interval.
+
+        Notes
+        -----
+        With k the kurtosis of the n influence values, the estimated degrees of freedom are
+        ``min(n - 1, 2 n / (k - 1))``. Strata combine by Satterthwaite's rule.
+
+        A coefficient of least squares, or a linear combination of coefficients, gets Hansen's
+        interval instead: ``estimate +- t_K * s / a``. There ``s^2`` is the sum of the squared
+        changes when each row or cluster is left out, and K and a follow from the design matrix.
+
+        References
+        ----------
+        Efron, B. (1980). The jackknife, the bootstrap, and other resampling plans, eq. 3.13.
         """
         levels = levels_of(confidence_level, alternative)
-        if self._method(method) == "normal":
-            return self._interval(intervals.normal(self._centre, self._se), levels)
-        centre = self._estimate if method == "uncorrected" else self._centre
-        return self._interval(intervals.student(centre, self._se, self._freedom), levels)
+        limit = self._symmetric(method).limit
+        return self._interval(intervals.ends(limit, levels, len(self._estimate)))
 
-    def summary(self, confidence_level: float = 0.95, method: str = "auto") -> Summary:
-        """A table of estimates, standard errors, biases and intervals, with any warnings."""
+    def p_value(
+        self, null: Any = 0, method: str = "auto", *, alternative: str = "two-sided"
+    ) -> Any:
+        """Return the p-value for the hypothesis that each component equals ``null``.
+
+        It is below 0.05 just when the 95% interval of the same method excludes ``null``.
+
+        Parameters
+        ----------
+        null : float or array shaped like the statistic, default=0
+            The value to test.
+        method, alternative
+            As for ``confidence_interval``. ``"greater"`` tests for a parameter above ``null``.
+
+        Returns
+        -------
+        float or ndarray shaped like the statistic
+        """
+        check_choice("alternative", alternative, ALTERNATIVES)
+        nulls = self._nulls(null)
+        return self._shaped(self._symmetric(method).p_value(nulls, alternative))
+
+    def summary(
+        self, confidence_level: float = 0.95, method: str = "auto", *, null: Any = None
+    ) -> Summary:
+        """Return a table of estimates, standard errors, biases and intervals, with any warnings.
+
+        Parameters
+        ----------
+        confidence_level, method
+            As for ``confidence_interval``.
+        null : float or array shaped like the statistic, default=None
+            If it is given, the table has a column of two-sided p-values for this value.
+
+        Returns
+        -------
+        table
+            It prints in a terminal or a notebook, and ``to_frame()`` gives its numbers.
+        """
         low, high = self.confidence_interval(confidence_level, method)
         table = {
             "estimate": self._estimate,
@@ -79,30 +135,38 @@ class LinearResult(Result):
             "bias_corrected": self._estimate - self._bias,
             "low": np.ravel(low),
             "high": np.ravel(high),
-            **self._more_columns(),
         }
-        saved, dominant = self._saved, []
+        if null is not None:
+            table["p_value"] = np.ravel(self.p_value(null, method))
+        title = (
+            f"{self._title()}; {100 * confidence_level:g}% {self._interval_title(method)} "
+            f"intervals{null_title(null)}"
+        )
+        table.update(self._more_columns())
+        return Summary(title, self.names, table, self._hints(method), self._notes)
+
+    def _hints(self, method: str) -> list[str]:
+        saved, found = self._saved, list(self._saved.get("remarks", ()))
         if self._units is not None and saved.get("root") is None:
-            labels, name = saved["labels"], saved["unit_name"]
-            dominant = remarks.dominance(
-                columns.finite(self._deviations()),
-                self.names,
-                self._units,
-                labels,
-                name,
-                saved["kind"].lower(),
-            )
-        if method != "uncorrected" and self._centre is not self._estimate:
-            dominant += advice.corrected_centre(self._bias, self._se)
-        title = f"{self._title()}; {100 * confidence_level:g}% {self._method(method)} intervals"
-        return Summary(title, self.names, table, dominant, self._notes)
+            deviations, labels = columns.finite(self._deviations()), saved["labels"]
+            name, of = saved["unit_name"], saved["kind"].lower()
+            found += remarks.dominance(deviations, self.names, self._units, labels, name, of)
+            if name == "row" and saved.get("problem", {}).get("kind") == "plain":
+                skew = jackknife.skewness(deviations) / 6
+                found += advice.skewed(len(deviations), skew, advice.STUDENTIZED_BOOTSTRAP)
+        shift = self._symmetric(method).centre - self._estimate
+        return found + advice.corrected_centre(shift, self._se)
+
+    def _symmetric(self, method: str) -> Symmetric:
+        return METHODS[self._method(method)](self._linearised())
 
     def _method(self, method: str) -> str:
-        check_choice("method", method, ["auto", "t", "normal", "uncorrected"])
-        return self._default_method if method == "auto" else method
+        check_choice("method", method, ["auto", *METHODS])
+        return self._saved.get("default_method", "satterthwaite") if method == "auto" else method
 
     def _interval_title(self, method: str) -> str:
-        return self._method(method)
+        method = self._method(method)
+        return "Satterthwaite t" if method == "satterthwaite" else method
 
     def _by_unit(self, values: Array) -> Any:
         units, labels = self._units, self._saved["labels"]
@@ -124,24 +188,20 @@ class LinearResult(Result):
     def _influence(self) -> Array:
         raise NotImplementedError
 
-    @property
-    def _centre(self) -> Array:
-        raise NotImplementedError
-
-    @property
-    def _freedom(self) -> Any:
+    def _linearised(self) -> Linearised:
         raise NotImplementedError
 
 
 @public("resample_sk")
 class InfluenceResult(LinearResult):
-    """What the infinitesimal jackknife and the delta method return."""
+    """The result of the infinitesimal jackknife or of the delta method.
 
-    _default_method = "normal"
-
-    @classmethod
-    def _run(cls, study: Study, method: str) -> tuple[InfluenceResult, str]:
-        return influence_result(study, method)
+    Notes
+    -----
+    Let ``U_i`` be the derivative of the statistic in the weight of unit i of n. The variance is
+    ``sum(U_i^2) / n^2`` (Efron 1980, VI.3). The result keeps the data only for least squares, whose
+    default interval needs the design matrix.
+    """
 
     def _deviations(self) -> Array:
         """``root`` is the parametric delta method's, whose spread does not come from the rows."""
@@ -162,13 +222,24 @@ class InfluenceResult(LinearResult):
     def _influence(self) -> Array:
         return self._saved["slopes"] * self._saved["sizes"][:, None]
 
-    @property
-    def _centre(self) -> Array:
-        return self._estimate
+    def _method(self, method: str) -> str:
+        """A parametric variance is not estimated from the rows, so it has no degrees of freedom."""
+        is_parametric = method == "auto" and self._saved["root"] is not None
+        return super()._method("normal" if is_parametric else method)
 
-    @property
-    def _freedom(self) -> Any:
-        return self._saved["freedom"]
+    def _linearised(self) -> Linearised:
+        estimate, freedom = self._estimate, self._saved["freedom"]
+        return Linearised(estimate, estimate, self._se, freedom, lambda: self._small_sample)
+
+    @cached_property
+    def _small_sample(self) -> Scale:
+        slopes = self._saved["slopes"]
+        strata = self._saved.get("strata", np.zeros(len(slopes), dtype=np.intp))
+        units = jackknife.Deletions(strata, np.ones_like(strata), np.bincount(strata))
+        scale = Scale(self._se, np.minimum(units.estimated_freedom(slopes), self._saved["freedom"]))
+        if "problem" not in self._saved or linear_form(self._study) is None or strata.any():
+            return scale
+        return with_hansen(scale, self._study, self._study.jackknife(DeleteOne()))[0]
 
 
 def influence_result(study: Study, method: str) -> tuple[InfluenceResult, str]:
@@ -179,6 +250,7 @@ def influence_result(study: Study, method: str) -> tuple[InfluenceResult, str]:
         estimate=found.estimate,
         slopes=found.slopes,
         sizes=design.stratum_sizes[design.stratum_codes],
+        strata=design.stratum_codes,
         root=None,
         bias=found.bias,
         freedom=design.n_units - len(design.strata),
@@ -188,4 +260,6 @@ def influence_result(study: Study, method: str) -> tuple[InfluenceResult, str]:
         unit_name=design.unit_name,
         notes=found.notes,
     )
+    if may_be_linear(study):
+        result._keep_study(study)
     return result, found.engine

@@ -81,10 +81,7 @@ class Summary:
         shown = range(n) if n <= _MAX_ROWS else [*range(half), *range(n - half, n)]
         picked = {name: [values[i] for i in shown] for name, values in self._columns.items()}
         columns = [
-            _to_precision(values, picked["se"])
-            if name in _IN_UNITS_OF_SE and "se" in picked
-            else _format(values)
-            for name, values in picked.items()
+            _format_column(name, values, picked.get("se")) for name, values in picked.items()
         ]
         if self._by_row:
             lines = [_format([values[i] for values in self._columns.values()]) for i in shown]
@@ -95,9 +92,23 @@ class Summary:
         return [["", *self._columns], *rows]
 
 
+def _format_column(name: str, values: list[Any], errors: list[float] | None) -> list[str]:
+    if name == "p_value":
+        return [_format_p_value(value) for value in values]
+    if name in _IN_UNITS_OF_SE and errors is not None:
+        return _to_precision(values, errors)
+    return _format(values)
+
+
+def _format_p_value(value: float) -> str:
+    if np.isnan(value):
+        return ""
+    return "<0.0001" if value < 0.9999e-4 else f"{value:.4f}"
+
+
 def _to_precision(values: list[float], errors: list[float]) -> list[str]:
     """Show as many decimals as the standard errors warrant: row by row, if they differ widely."""
-    sizes = np.where(np.greater(errors, 0), errors, np.nan)
+    sizes = np.where(np.greater(errors, 0) & np.isfinite(errors), errors, np.nan)
     if np.isnan(sizes).all():
         return _format(values)
     decimals = 2 - np.floor(np.log10(np.where(np.isnan(sizes), np.nanmedian(sizes), sizes)))
@@ -107,6 +118,8 @@ def _to_precision(values: list[float], errors: list[float]) -> list[str]:
 
 
 def _to_decimals(value: float, decimals: int) -> str:
+    if not np.isfinite(value):
+        return str(value)
     if -6 < decimals < 8:
         return f"{round(value, max(decimals, 0)) + 0.0:.{max(decimals, 0)}f}"
     digits = np.floor(np.log10(abs(value))) + decimals if 0 < abs(value) < np.inf else 0

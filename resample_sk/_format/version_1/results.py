@@ -34,7 +34,7 @@ def read_bootstrap(state: State) -> State:
         vars(scheme)["_follows_model"] = False
     return {
         **_read_resampled(state),
-        **fields(state, "spread", "fingerprint", "simulates_y", "selected", "intervals"),
+        **fields(state, "spread", "fingerprint", "simulates_y", "selected"),
         "family": families.get(ours[0], "custom"),
         "default_method": valid[0],
         "trials": None,
@@ -42,12 +42,13 @@ def read_bootstrap(state: State) -> State:
 
 
 def read_jackknife(state: State) -> State:
-    return {**_read_resampled(state), **fields(state, "kind", "deletions", "units", "unit_name")}
+    own = fields(state, "kind", "deletions", "units", "unit_name")
+    return {**_read_resampled(state), **own, "default_method": "t"}
 
 
 def read_influence(state: State) -> State:
     own = ("kind", "estimate", "slopes", "sizes", "root", "bias", "freedom", "unit_name")
-    return fields(state, *_DESCRIPTION, *own)
+    return {**fields(state, *_DESCRIPTION, *own), "default_method": "normal"}
 
 
 def read_after_bootstrap(state: State) -> State:

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 
 import numpy as np
+from scipy.special import ndtr
 
 from ..._checks import limits as words
 from ..._inference import columns, intervals
@@ -12,12 +14,14 @@ from ..._inference.intervals import Limit
 from ..._typing import Array, BoolArray
 from ..run import BootstrapRun
 
-Levels = tuple[float | None, float | None]
+
+def _normal_tail(score: Array) -> Array:
+    return ndtr(-np.abs(score))
 
 
 @dataclass
 class Limits:
-    """One method's confidence limits for one run.
+    """One method's confidence limits for one run. Most methods need give only ``limit``.
 
     Attributes
     ----------
@@ -28,12 +32,24 @@ class Limits:
         It is None for a method that uses only the standard error.
     notes
         The warnings that hold at every level.
+    tail
+        Roughly the one-sided p-value of a null that is so many standard errors from the estimate.
+        It orders the nulls that lie beyond all the replicates.
+    test
+        ``test(null, alternative)`` gives the p-values, if that is quicker than inverting ``limit``.
+    smallest_tail, patterns
+        For a method with draws of its own: its smallest one-sided p-value, and the number of
+        draws if it has listed all that there are.
     """
 
     run: BootstrapRun
     limit: Limit
     percentile: Limit | None = np.asarray
     notes: list[str] = field(default_factory=list)
+    tail: Callable[[Array], Array] = _normal_tail
+    test: Callable[[Array, str], Array] | None = None
+    smallest_tail: float | None = None
+    patterns: int | None = None
 
     @classmethod
     def at_percentiles(cls, run: BootstrapRun, percentile: Limit) -> Limits:
@@ -44,29 +60,17 @@ class Limits:
     @property
     def resolution(self) -> Array | float:
         """The smallest tail area that the replicates can tell from none."""
-        return 0.0 if self.percentile is None else 1 / (columns.count(self.run.replicates) + 1)
+        if self.percentile is None:
+            return 0.0
+        return self.smallest_tail or 1 / (columns.count(self.run.replicates) + 1)
+
+    def p_value(self, null: Array, alternative: str) -> Array:
+        if self.test is not None:
+            return self.test(null, alternative)
+        return intervals.p_value(self.limit, null, alternative, self.resolution)
 
     def names(self, where: BoolArray) -> list[str]:
         return [name for name, chosen in zip(self.run.names, where) if chosen]
-
-    def notes_at(self, levels: Levels, method: str, slack: float = 1) -> list[str]:
-        """The method's notes, and one more if a limit lies beyond the outermost replicate.
-
-        An adjusted percentile is itself an estimate, so it may lie ``slack`` times further out.
-        """
-        if self.percentile is None:
-            return self.notes
-        run, k = self.run, len(self.run.estimate)
-        called = np.array([self.percentile(np.full(k, level)) for level in levels if level])
-        tail = np.minimum(called, 1 - called).min(axis=0)
-        asked = min(min(level, 1 - level) for level in levels if level)
-        beyond = (np.minimum(asked, slack * tail) < self.resolution * (1 - 1e-9)) & (run.se > 0)
-        if not beyond.any():
-            return self.notes
-        usable = columns.count(run.replicates)[beyond] / len(run.replicates)
-        in_tail = np.clip(tail[beyond], 1e-12, asked)
-        needed = np.ceil((np.ceil((1 - 1e-9) / in_tail) - 1) / usable).max()
-        return [*self.notes, words.too_few_resamples(self.names(beyond), needed, method)]
 
     def or_percentile(self, where: BoolArray, title: str, reason: str) -> Limits:
         """Use the percentile interval for these components, with a warning."""
@@ -75,22 +79,32 @@ class Limits:
             return self
         own, own_percentile = self.limit, self.percentile or np.asarray
         plain = columns.Quantiles(self.run.replicates)
-        return Limits(
-            self.run,
-            lambda level: np.where(where, plain(level), own(level)),
-            lambda level: np.where(where, level, own_percentile(level)),
-            [*self.notes, words.undefined(title, self.names(where), reason)],
+        return replace(
+            self,
+            limit=lambda level: np.where(where, plain(level), own(level)),
+            percentile=lambda level: np.where(where, level, own_percentile(level)),
+            notes=[*self.notes, words.undefined(title, self.names(where), reason)],
         )
 
-    def unless_degenerate(self, title: str) -> Limits:
+    def unless_degenerate(self, title: str, among: BoolArray | bool = True) -> Limits:
         """Use the percentile interval where the replicates do not surround the estimate."""
         run = self.run
         below = intervals.share_below(run.estimate, run.replicates, run.tolerance)
         tied = intervals.share_tied(run.estimate, run.replicates, run.tolerance) > 0.5
         one_sided = ((below == 0) | (below == 1)) & ~tied
-        limits = self.or_percentile(tied, title, words.TIED)
-        return limits.or_percentile(one_sided, title, words.ONE_SIDED)
+        limits = self.or_percentile(tied & among, title, words.TIED)
+        return limits.or_percentile(one_sided & among, title, words.ONE_SIDED)
 
+    def with_binomial_limits(self) -> Limits:
+        """Widen the interval of a proportion of 0 or 1 to the exact binomial limit."""
+        run, own = self.run, self.limit
+        if run.trials is None or not run.is_at_bound.any():
+            return self
+        exact = intervals.binomial_at_bound(run.estimate, run.trials)
 
-TITLES = {name: name for name in ("normal", "percentile", "basic", "studentized", "tilting", "t")}
-TITLES |= {"bc": "BC", "bca": "BCa", "calibrated": "calibrated percentile"}
+        def limit(level: Array) -> Array:
+            limits = own(level), exact(level)
+            widest = np.where(level < 0.5, np.fmin(*limits), np.fmax(*limits))
+            return np.where(run.is_at_bound, widest, limits[0])
+
+        return replace(self, limit=limit)

@@ -15,18 +15,38 @@ from ..._messages import listing
 from ..._validation import check_choice, check_count
 from ...schemes._plan import Family
 from ..run import BootstrapRun
-from . import classical, nested, tilting
+from . import classical, expanded, nested, restricted, tilting
 from .limits import Limits
 
 
 class Method(NamedTuple):
-    """``suits`` holds the families of plan that it is valid for, and ``options`` its keywords."""
+    """An interval method.
+
+    Attributes
+    ----------
+    suits
+        The families of plan for which it is valid.
+    options
+        The keyword arguments that ``limits`` takes.
+    why_not
+        Given a run of such a family, says why the method does not suit its statistic, if so.
+    is_quick
+        Whether its limits can be found again, from fewer replicates, at little cost.
+    is_expanded
+        Whether it reads further into the tails the fewer its degrees of freedom are.
+    """
 
     title: str
     limits: Callable[..., Limits]
     suits: Set[Family]
     options: tuple[str, ...] = ()
+    why_not: Callable[[BootstrapRun], str | None] = lambda run: None
+    is_quick: bool = True
+    is_expanded: bool = False
 
+
+# Subsampling is chosen for large data to save time, which a jackknife of full size would undo.
+_MAX_STRETCHED_UNITS = 2000
 
 _ALL = set(Family)
 _ROWS = {Family.ROWS, Family.GIVEN}
@@ -36,6 +56,20 @@ _FULL_SIZE = _ALL - _HALVES - {Family.SUBSAMPLES, Family.TYPICAL_VALUES}
 _NESTING = _FULL_SIZE - {Family.GIVEN, Family.WEIGHTS, Family.CUSTOM}
 
 METHODS = {
+    "expanded": Method(
+        "expanded BCa", expanded.expanded, {*_ROWS, Family.WEIGHTS}, is_expanded=True
+    ),
+    "restricted": Method(
+        "restricted wild",
+        restricted.restricted,
+        {Family.WILD},
+        why_not=restricted.why_not_restricted,
+        is_quick=False,
+    ),
+    "satterthwaite": Method(
+        "Satterthwaite t", expanded.satterthwaite, {Family.WILD, Family.RESIDUAL, Family.BLOCKS}
+    ),
+    "stretched": Method("stretched BCa", expanded.stretched, {Family.SUBSAMPLES}),
     "bca": Method("BCa", classical.bca, _ROWS),
     "t": Method("t", classical.student, _HALVES),
     "normal": Method("normal", classical.normal, _ALL),
@@ -48,33 +82,50 @@ METHODS = {
     "calibrated": Method(
         "calibrated percentile", nested.calibrated, {Family.ROWS, Family.BLOCKS}, ("n_inner",)
     ),
-    "tilting": Method("tilting", tilting.tilted, {Family.ROWS}),
+    "tilting": Method("tilting", tilting.tilted, {Family.ROWS}, is_quick=False),
 }
 
 _DEFAULTS = {
-    Family.ROWS: "bca",
-    Family.GIVEN: "bca",
-    Family.SUBSAMPLES: "basic",
+    Family.ROWS: "expanded",
+    Family.GIVEN: "expanded",
+    Family.WEIGHTS: "expanded",
+    Family.WILD: "satterthwaite",
+    Family.RESIDUAL: "satterthwaite",
+    Family.BLOCKS: "satterthwaite",
+    Family.SUBSAMPLES: "stretched",
     Family.RANDOM_HALVES: "t",
     Family.DESIGNED_HALVES: "t",
 }
 
 
 def valid_methods(run: BootstrapRun) -> list[str]:
-    return [name for name, method in METHODS.items() if run.family in method.suits]
+    return [name for name, m in METHODS.items() if run.family in m.suits and not m.why_not(run)]
+
+
+def best_method(run: BootstrapRun) -> str:
+    """The default for this family of plan and this statistic."""
+    if run.family is Family.WILD and restricted.is_affordable(run):
+        return "satterthwaite" if restricted.why_not_restricted(run) else "restricted"
+    if run.family is Family.SUBSAMPLES and (
+        run.design.n_units > _MAX_STRETCHED_UNITS or run.study.why_rough()
+    ):
+        return "basic"
+    return _DEFAULTS.get(run.family, "percentile")
 
 
 def resolve(run: BootstrapRun, method: str) -> str:
     """The name of the method to use, with "auto" decided. One that does not suit is refused."""
     check_choice("method", method, ["auto", *METHODS])
     if method == "auto":
-        return run.default_method or _DEFAULTS.get(run.family, "percentile")
+        return run.default_method or best_method(run)
     if run.family not in METHODS[method].suits:
-        raise ValueError(
-            f"method={method!r} is not valid for {run.scheme!r}. Use one of "
-            f"{', '.join(map(repr, valid_methods(run)))}."
-        )
-    return method
+        problem = f"is not valid for {run.scheme!r}"
+    elif reason := METHODS[method].why_not(run):
+        problem = f"is not valid here: {reason}"
+    else:
+        return method
+    valid = ", ".join(map(repr, valid_methods(run)))
+    raise ValueError(f"method={method!r} {problem}. Use one of {valid}.")
 
 
 def limits_of(run: BootstrapRun, method: str, **options: Any) -> Limits:
