@@ -37,10 +37,8 @@ def another_seed(se: Array, se_error: Array, limit_error: Array) -> list[str]:
     changes = []
     if np.any(relative > 0):
         changes.append(f"se by about {np.nanmedian(relative):.1%}")
-    if np.any(relative > 0) or np.any(limit_error > 0):
-        larger = np.fmax.reduce(limit_error, axis=0)
-        if not np.isnan(larger).all():
-            changes.append(f"the limits by {np.nanmedian(larger):.1%} of the interval's width")
+    if not np.isnan(larger := np.fmax.reduce(limit_error, axis=0)).all() and changes:
+        changes.append(f"the limits by {np.nanmedian(larger):.1%} of the interval's width")
     return [f"Another seed would change {', and '.join(changes)}."] if changes else []
 
 

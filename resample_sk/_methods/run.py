@@ -178,7 +178,7 @@ def unchecked_run(
         family=plan.family,
         spread=plan.spread,
         names=study.names,
-        estimate=study.estimate,
+        estimate=columns.mean(found.values) if study.is_out_of_bag else study.estimate,
         raw_replicates=found.values,
         n_failed=found.failures.n_failed,
         fingerprint=fingerprint(plan),

@@ -9,14 +9,17 @@ import numpy as np
 from .._checks import remarks
 from .._format import public
 from .._inference import jackknife
+from .._methods.derive import derived_after_bootstrap
+from .._study.derivation import Derivation
 from .._typing import Array
 from .._validation import check_storage
 from .base import Saved
+from .derive import Derivable
 from .table import Summary
 
 
 @public("resample_sk")
-class AfterBootstrapResult(Saved):
+class AfterBootstrapResult(Saved, Derivable):
     """What ``jackknife_after_bootstrap`` and ``delta_after_bootstrap`` return (Efron 1992).
 
     Internal error is the Monte Carlo error that comes from having only so many resamples. Where it
@@ -95,6 +98,13 @@ class AfterBootstrapResult(Saved):
         units, labels, name = np.arange(len(deviations)), saved["labels"], saved["unit_name"]
         dominant = remarks.dominance(deviations, self.names, units, labels, name, "uncorrected")
         return Summary(saved["title"], self.names, table, dominant, saved["notes"])
+
+    @property
+    def _flat_value(self) -> Array:
+        return self._saved["value"]
+
+    def _derived(self, derivation: Derivation) -> AfterBootstrapResult:
+        return AfterBootstrapResult(**derived_after_bootstrap(self._saved, derivation))
 
     @property
     def _variance(self) -> Array:

@@ -7,14 +7,15 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from .._format import portable, stamped, unstamped
+from .._format import stamped, unstamped
 from .._inference import columns, intervals
 from .._messages import announce
 from .._run.options import Options
-from .._study.saved import study_from
+from .._study.saved import portable_state, study_from
 from .._study.study import Study
 from .._typing import Array
 from .._validation import check_choice, check_level, check_storage
+from .derive import Derivable
 
 ALTERNATIVES = ("two-sided", "less", "greater")
 
@@ -54,7 +55,7 @@ class Saved:
         return flat.reshape(self._saved["shape"]).copy()[()]
 
 
-class Result(Saved):
+class Result(Saved, Derivable):
     """An estimate, with its spread and bias."""
 
     def __repr__(self) -> str:
@@ -157,8 +158,7 @@ class Result(Saved):
     def __getstate__(self) -> dict[str, Any]:
         if "problem" not in self._saved:
             return super().__getstate__()
-        study = {name: portable(value) for name, value in self._saved["problem"].items()}
-        return stamped({**self._saved, "problem": study})
+        return stamped({**self._saved, "problem": portable_state(self._saved["problem"])})
 
     @cached_property
     def _study(self) -> Study:

@@ -13,10 +13,12 @@ from .._methods.after_bootstrap.delta import better_bias, delta_after
 from .._methods.after_bootstrap.jackknife import jackknife_after
 from .._methods.after_bootstrap.question import Question
 from .._methods.after_bootstrap.unit_weights import check_ordinary
+from .._methods.derive import derived_run
 from .._methods.intervals.hints import hints
 from .._methods.intervals.interval import Inference
 from .._methods.intervals.table import METHODS, resolve
 from .._methods.run import BootstrapRun
+from .._study.derivation import Derivation
 from .._typing import Array
 from .._validation import check_choice, check_level
 from ..schemes._plan import Family
@@ -244,6 +246,11 @@ class BootstrapResult(ResampledResult):
 
     def _ordinary(self, what: str, or_parametric: bool = False) -> BootstrapRun:
         run = self._bootstrap
+        if run.study.is_out_of_bag:
+            raise ValueError(
+                f"{what} needs a statistic that has a value for all the data, and this one is "
+                "measured on the rows that each resample leaves out. Use se, or the interval."
+            )
         check_ordinary(run.plan, run.scheme, what, or_parametric)
         return run
 
@@ -293,6 +300,9 @@ class BootstrapResult(ResampledResult):
 
     def _interval_title(self, method: str) -> str:
         return METHODS[resolve(self._bootstrap, method)].title
+
+    def _derived(self, derivation: Derivation) -> BootstrapResult:
+        return bootstrap_result(derived_run(self._bootstrap, self._replicates, derivation))
 
     def _finished_run(self) -> BootstrapRun:
         return self._bootstrap

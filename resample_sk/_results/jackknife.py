@@ -8,10 +8,12 @@ from typing import Any
 
 from .._format import public
 from .._inference import jackknife
+from .._methods.derive import derived_run
 from .._methods.intervals.jackknife_t import Scale, with_hansen
 from .._methods.intervals.linear_form import may_be_linear
 from .._methods.intervals.symmetric import Linearised
 from .._methods.jackknife import JackknifeRun
+from .._study.derivation import Derivation
 from .._study.study import Jackknife
 from .._typing import Array, IntArray
 from ..schemes._names import jackknife_plan
@@ -56,6 +58,9 @@ class JackknifeResult(LinearResult, ResampledResult):
     @property
     def _singles_and_pairs(self) -> tuple[Array, Array, Array]:
         return self._estimate, self._replicates, self._jackknife.pairs
+
+    def _derived(self, derivation: Derivation) -> JackknifeResult:
+        return jackknife_result(derived_run(self._jackknife, self._replicates, derivation))
 
     def _finished_run(self) -> JackknifeRun:
         return self._jackknife

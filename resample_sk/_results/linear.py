@@ -11,9 +11,12 @@ from .._checks import advice, remarks
 from .._format import public
 from .._inference import columns, intervals, jackknife
 from .._methods.derivatives import infinitesimal, positive
+from .._methods.derive import derived_influence
 from .._methods.intervals.jackknife_t import Scale, with_hansen
 from .._methods.intervals.linear_form import linear_form, may_be_linear
 from .._methods.intervals.symmetric import METHODS, Linearised, Symmetric
+from .._study.derivation import Derivation
+from .._study.derived import DerivedStudy
 from .._study.study import Study
 from .._typing import Array, IntArray
 from .._validation import check_choice
@@ -202,6 +205,12 @@ class InfluenceResult(LinearResult):
     ``sum(U_i^2) / n^2`` (Efron 1980, VI.3). The result keeps the data only for least squares, whose
     default interval needs the design matrix.
     """
+
+    def _derived(self, derivation: Derivation) -> InfluenceResult:
+        result = InfluenceResult(**derived_influence(self._saved, derivation))
+        if "problem" in self._saved:
+            result._keep_study(DerivedStudy(self._study, derivation, self._estimate))
+        return result
 
     def _deviations(self) -> Array:
         """``root`` is the parametric delta method's, whose spread does not come from the rows."""

@@ -8,7 +8,6 @@ import numpy as np
 
 from .._methods.after_bootstrap import jackknife
 from .._methods.after_bootstrap.question import estimate_influence
-from .._methods.after_bootstrap.unit_weights import check_ordinary
 from .._typing import Array, IntArray
 from .base import Result
 from .bootstrap import BootstrapResult
@@ -70,6 +69,5 @@ def deleted_percentiles(
 
     ``asker`` is named in the error if the scheme does not allow it.
     """
-    run = result._bootstrap
-    check_ordinary(run.plan, run.scheme, asker, or_parametric=True)
+    run = result._ordinary(asker, or_parametric=True)
     return jackknife.deleted_percentiles(run, levels, studentize)

@@ -73,6 +73,9 @@ class Study(ABC):
         NaN for the others. It gives an estimate of 0 or 1 an exact binomial limit.
     default_interval
         The bootstrap interval that suits this statistic better than the scheme's default does.
+    is_out_of_bag
+        Whether the statistic is measured on the rows that a resample leaves out. It then has no
+        value for all the data, and no jackknife: its estimate is the mean of the replicates.
     """
 
     design: Design
@@ -87,6 +90,7 @@ class Study(ABC):
     curve: dict[str, Any] | None = None
     trials: Array | None = None
     default_interval: str | None = None
+    is_out_of_bag: bool = False
     _prepared: Task | None = None
 
     def run(

@@ -99,7 +99,17 @@ _DEFAULTS = {
 
 
 def valid_methods(run: BootstrapRun) -> list[str]:
-    return [name for name, m in METHODS.items() if run.family in m.suits and not m.why_not(run)]
+    return [name for name in METHODS if _problem(run, name) is None]
+
+
+def _problem(run: BootstrapRun, method: str) -> str | None:
+    """The end of a sentence that says why the method does not suit the run, if it does not."""
+    if run.family not in METHODS[method].suits:
+        return f"for {run.scheme!r}"
+    if method not in ("percentile", "normal") and run.study.is_out_of_bag:
+        return "for a statistic that is measured on the rows that each resample leaves out"
+    reason = METHODS[method].why_not(run)
+    return reason and f"here: {reason}"
 
 
 def best_method(run: BootstrapRun) -> str:
@@ -118,14 +128,10 @@ def resolve(run: BootstrapRun, method: str) -> str:
     check_choice("method", method, ["auto", *METHODS])
     if method == "auto":
         return run.default_method or best_method(run)
-    if run.family not in METHODS[method].suits:
-        problem = f"is not valid for {run.scheme!r}"
-    elif reason := METHODS[method].why_not(run):
-        problem = f"is not valid here: {reason}"
-    else:
-        return method
-    valid = ", ".join(map(repr, valid_methods(run)))
-    raise ValueError(f"method={method!r} {problem}. Use one of {valid}.")
+    if problem := _problem(run, method):
+        valid = ", ".join(map(repr, valid_methods(run)))
+        raise ValueError(f"method={method!r} is not valid {problem}. Use one of {valid}.")
+    return method
 
 
 def limits_of(run: BootstrapRun, method: str, **options: Any) -> Limits:
