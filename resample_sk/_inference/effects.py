@@ -40,8 +40,12 @@ def default_grid(observed: Array, n_points: int) -> Array:
     if len(distinct) < n_points:
         return distinct
     low, high = mquantiles(observed, [0.05, 0.95])
-    return (
-        np.linspace(low, high, n_points)
-        if low < high
-        else np.linspace(*distinct[[0, -1]], n_points)
-    )
+    if not low < high:
+        low, high = distinct[0], distinct[-1]
+    return np.linspace(low, high, n_points)
+
+
+def difference(after: Array, before: Array) -> Array:
+    """``after - before``, or exactly 0 where that is mere rounding, as for a column left unused."""
+    gap = after - before
+    return np.where(np.abs(gap) <= 16 * np.finfo(float).eps * np.abs(before), 0, gap)

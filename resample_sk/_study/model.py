@@ -72,7 +72,10 @@ class ModelStudy(Study):
     curve = property(lambda self: getattr(self.statistic, "curve", None))
     remarks = property(lambda self: getattr(self.statistic, "remarks", ()))
     is_out_of_bag = property(lambda self: getattr(self.statistic, "is_out_of_bag", False))
-    default_interval = property(lambda self: "percentile" if self.is_out_of_bag else None)
+
+    @property
+    def default_interval(self) -> str | None:  # type: ignore[override]
+        return "percentile" if self.is_out_of_bag else None
 
     @property
     def n_parameters(self) -> int:  # type: ignore[override]

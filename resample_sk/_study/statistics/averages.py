@@ -206,6 +206,7 @@ def _output_labels(fitter: Fitter, n_outputs: int) -> list[str]:
     if n_outputs == 1:
         return []
     classes = getattr(fitter.fitted, "classes_", None)
+    labels: Any
     if isinstance(classes, list):  # one array for each column of y
         labels = [f"{k}: {label}" for k, own in enumerate(classes) for label in own]
     else:

@@ -33,11 +33,12 @@ class MarginalEffects(Averages):
         self._stepped: list[str] = []
         left_out = []
         for feature in self._chosen(features):
-            if reason := _why_no_effect(feature, is_named=features is not None):
+            is_categorical = feature.is_binary or _has_levels(fitter, self, feature)
+            if reason := _why_no_effect(feature, is_categorical and features is None):
                 if features is not None:
                     raise ValueError(f"{feature.name!r} has no marginal effect: it {reason}.")
                 left_out.append(f"{feature.name!r} is left out: it {reason}.")
-            elif _is_categorical(fitter, self.method, self.training, feature):
+            elif is_categorical:
                 self._add_levels(feature)
             else:
                 self._add_slope(fitter, feature)
@@ -86,7 +87,7 @@ class MarginalEffects(Averages):
 
     def _combined(self, averages: Array) -> Array:
         before, after = np.array(list(self._pairs.values())).T
-        return averages[..., after] - averages[..., before]
+        return effects.difference(averages[..., after], averages[..., before])
 
     def _explanation(self, fitter: Fitter) -> list[str]:
         response = describe_response(fitter, self.method, self.outputs)
@@ -107,8 +108,8 @@ class PartialDependence(Averages):
         self._key = feature, grid
         column = feature_at(self.training, position_of(self.training, feature))
         if column.is_time or not column.levels:
-            raise ValueError(f"{column.name!r} has no grid: it {_why_no_effect(column, True)}.")
-        is_categorical = not column.is_numeric or self._is_encoded(fitter, column)
+            raise ValueError(f"{column.name!r} has no grid: it {_why_no_effect(column, False)}.")
+        is_categorical = _has_levels(fitter, self, column)
         points = _chosen_levels(column, grid) if is_categorical else _chosen_numbers(column, grid)
         is_level = is_categorical or column.is_binary
         changes = [Change(column, p, is_level=is_level and p in column.levels) for p in points]
@@ -126,9 +127,6 @@ class PartialDependence(Averages):
     def key(self) -> Any:
         return "partial dependence", self._key
 
-    def _is_encoded(self, fitter: Fitter, feature: Feature) -> bool:
-        return Probe(fitter, self.method, self.training, feature).is_encoded()
-
 
 def _response_method(fitter: Fitter, for_classifier: list[str]) -> str:
     """The first of the model's methods whose answers can be averaged."""
@@ -143,20 +141,21 @@ def _response_method(fitter: Fitter, for_classifier: list[str]) -> str:
     )
 
 
-def _why_no_effect(feature: Feature, is_named: bool) -> str | None:
+def _why_no_effect(feature: Feature, limits_levels: bool) -> str | None:
     if feature.is_time:
         return "holds dates or times, which must first be turned into numbers"
     if len(feature.levels) < 2:
         return "has fewer than two distinct values"
-    if not is_named and not feature.is_numeric and len(feature.levels) > _MOST_LEVELS:
+    if limits_levels and len(feature.levels) > _MOST_LEVELS:
         return f"has {len(feature.levels):,} levels; name it in features to get them all"
     return None
 
 
-def _is_categorical(fitter: Fitter, method: str, X: Any, feature: Feature) -> bool:
-    if not feature.is_numeric or feature.is_binary:
+def _has_levels(fitter: Fitter, statistic: Averages, feature: Feature) -> bool:
+    """Whether the column holds no numbers, or numbers that the model takes as categories."""
+    if not feature.is_numeric or not feature.levels:
         return True
-    return Probe(fitter, method, X, feature).is_encoded()
+    return Probe(fitter, statistic.method, statistic.training, feature).is_encoded()
 
 
 def _chosen_levels(feature: Feature, grid: Any) -> list[Any]:

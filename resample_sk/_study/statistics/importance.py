@@ -12,6 +12,7 @@ from ..._data.target import class_positions
 from ..._fit.fits import Fits
 from ..._fit.fitter import Fitter
 from ..._fit.known.composites import name_of
+from ..._inference.effects import difference
 from ..._typing import Array, IntArray
 from ...schemes._plan import Stream, generator
 from ..statistic import Values
@@ -89,9 +90,8 @@ class PermutationImportance(Values):
         found = fit.respond("predict", stacked(self.X, rows, new_columns), self.classes)[0]
         found, y = found.reshape(len(rows), -1), self.y[rows]
         losses = (found - y) ** 2 / self.variance if self.classes is None else found != y
-        losses = losses.mean(axis=1).reshape(-1, m)
-        rises = np.average(losses[1:] - losses[0], axis=1, weights=self.weights[unseen])
-        return rises.reshape(len(group), _N_SHUFFLES).mean(axis=1)
+        means = np.average(losses.mean(axis=1).reshape(-1, m), axis=1, weights=self.weights[unseen])
+        return difference(means[1:], means[0]).reshape(len(group), _N_SHUFFLES).mean(axis=1)
 
 
 def _deranged(rng: np.random.Generator, rows: IntArray) -> IntArray:

@@ -16,9 +16,9 @@ from ..._typing import Array
 from .averages import Change, changed_table, responses
 from .features import Feature, feature_at
 
-_MOST_ROWS = 100
+_MOST_ROWS = 50
 _MOST_CODES = 100  # distinct values, in a column of fractions that may stand for categories
-_N_POINTS = 8  # at which the slope is taken, within a wide step
+_N_PARTS, _N_ZOOMS = 32, 3  # in the search for a jump
 
 
 class Probe:
@@ -28,7 +28,7 @@ class Probe:
         self.fitter, self.method, self.feature = fitter, method, feature
         observed = np.flatnonzero(feature.is_observed)
         by_size = observed[np.argsort(feature.values[observed], kind="stable")]
-        self.rows = by_size[:: len(by_size) // _MOST_ROWS + 1]
+        self.rows = by_size[np.unique(np.linspace(0, len(by_size) - 1, _MOST_ROWS).astype(int))]
         self.X = containers.take(X, self.rows)
         self.x, self.observed = (
             feature_at(self.X, feature.position).values,
@@ -38,36 +38,43 @@ class Probe:
     def is_encoded(self) -> bool:
         """Whether the model takes the numbers as the codes of categories.
 
-        It then refuses numbers that are very near them, or treats all such numbers alike.
+        It then refuses the numbers between the codes, or treats them all alike.
         """
-        is_whole = np.array_equal(self.observed, np.round(self.observed))
-        if not is_whole and len(self.feature.levels) > _MOST_CODES:
+        levels = np.array(self.feature.levels)
+        if len(levels) < 2 or (len(levels) > _MOST_CODES and np.any(levels != np.round(levels))):
             return False
-        nudge = 1e-4 * (np.ptp(self.observed) or 1) * np.pi / len(self.feature.levels)
-        nudge = np.where(self.x < self.observed.max(), nudge, -nudge)
-        at_codes = self._seen(self.x)
-        try:
-            with warnings.catch_warnings(), np.errstate(all="ignore"):
-                warnings.simplefilter("ignore")
-                near, further = self._seen(self.x + nudge), self._seen(self.x + 2 * nudge)
-                opposite = self._seen(self.x - nudge) if np.array_equal(near, further) else None
-        except (ValueError, KeyError, TypeError, IndexError):
-            return True
-        # A bin's edge can lie on a value too, but then only one side differs from it.
-        return opposite is not None and bool(np.any((near != at_codes) & (opposite != at_codes)))
+        nudge = np.diff(levels).min() / 1000 * np.where(self.x < levels[-1], 1, -1)
+        with warnings.catch_warnings(), np.errstate(all="ignore"):
+            warnings.simplefilter("ignore")  # of unknown categories
+            try:
+                near, other = self._seen(self.x + nudge), self._seen((self.x + nudge)[::-1])
+            except (ValueError, KeyError, TypeError, IndexError):
+                return True
+            # An indicator of one special value, such as 0, does not make the others categories.
+            has_moved = (near != self._seen(self.x))[:, np.all(near == other, axis=0)].any(axis=1)
+        return len(np.unique(self.x[has_moved])) >= min(2, len(levels) - 1)
 
     def has_slope(self) -> bool:
-        """Whether the model's slopes add up to its change over a wide step, and are not all 0."""
+        """Whether the answers change along the feature, and do so without jumps.
+
+        A wide step about each row is cut into parts, the part whose rise is least like the others'
+        is cut again, and so on. For a smooth model the rises become alike. A jump keeps its size.
+        """
         low, high = effects.wide_step(self.x, self.observed)
-        shares = (np.arange(_N_POINTS)[:, None] + 0.5) / _N_POINTS
-        lows, highs = effects.tiny_step(low + shares * (high - low), self.observed)
-        found = self._responses([low, high, *lows, *highs])
-        wide = (found[1] - found[0]) / (high - low)[:, None]
-        rises = found[2 + _N_POINTS :] - found[2 : 2 + _N_POINTS]
-        slopes = np.mean(rises / (highs - lows)[..., None], axis=0)
-        return bool(np.sum(np.abs(slopes - wide)) < 0.1 * np.sum(np.abs(wide)))
+        rows, excesses, sizes = np.arange(len(self.x)), [], []
+        for _ in range(_N_ZOOMS):
+            edges = np.linspace(low, high, _N_PARTS + 1)
+            rises = np.diff(self._responses(list(edges)), axis=0)
+            excess = np.abs(rises - np.median(rises, axis=0)).sum(axis=2)
+            part = excess.argmax(axis=0)
+            low, high = edges[part, rows], edges[part + 1, rows]
+            excesses.append(excess[part, rows])
+            sizes.append(np.abs(rises).sum(axis=(0, 2)).max())
+        jumps = (excesses[-1] > excesses[-2] / 2) & (excesses[-1] > 1e-6 * sizes[0])
+        return bool(sizes[0] > 0 and not jumps.any())
 
     def _responses(self, settings: list[Array]) -> Array:
+        """The answers with the feature at each setting, of shape (settings, rows, outputs)."""
         table = changed_table(self.X, [Change(self.feature, values) for values in settings])
         offsets = self.fitter.data.offsets(np.tile(self.rows, len(settings)))
         found = responses(self.fitter.full_as_fits.with_params(offsets), self.method, table)
@@ -76,9 +83,10 @@ class Probe:
     def _seen(self, values: Array) -> Array:
         """The answers, and beside them the final model's input, which it may happen to ignore."""
         parts = [self._responses([values])[0]]
-        table = changed_table(self.X, [Change(self.feature, values)])
-        for step in unwrap(self.fitter.fitted)[0]:
-            table = step.transform(table) if hasattr(step, "transform") else table
-        if (inputs := dense(table)).dtype.kind in "biuf" and inputs.ndim == 2:
-            parts += [inputs] if unwrap(self.fitter.fitted)[0] else []
+        if steps := unwrap(self.fitter.fitted)[0]:
+            table = changed_table(self.X, [Change(self.feature, values)])
+            for step in steps:
+                table = step.transform(table) if hasattr(step, "transform") else table
+            if (inputs := dense(table)).dtype.kind in "biuf" and inputs.ndim == 2:
+                parts.append(inputs)
         return np.nan_to_num(np.hstack(parts), nan=np.inf)
