@@ -64,6 +64,8 @@ class Data:
         for name, value in params.items():
             if roles.get(name, fit_params.role_by_length(name, value, n)) == ROW:
                 params[name] = copy(value, name)
+            elif isinstance(value, np.ndarray):
+                params[name] = value.copy()
         weights = None if sample_weight is None else checked_weights(sample_weight, n)
         y, groups, strata = copy(y, "y"), copy(groups, "groups"), copy(strata, "strata")
         if np.shape(groups)[1:] > (1,):

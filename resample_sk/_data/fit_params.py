@@ -106,8 +106,8 @@ def group_of_row(sizes: Any) -> IntArray:
 
 def resampled(name: str, value: Any, role: str, chosen: IntArray) -> Any:
     """The value of a parameter for a fit to the chosen rows."""
-    if role == WHOLE or value is None:
-        return value
+    if role == WHOLE or value is None:  # some fits overwrite their starting values
+        return value.copy() if isinstance(value, np.ndarray) else value
     if role == SIZES:
         return _sizes_in(name, value, chosen)
     if isinstance(value, dict):

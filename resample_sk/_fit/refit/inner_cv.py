@@ -147,7 +147,8 @@ class GuardedSplitter:
             if not reads_data:
                 order, units = np.lexsort((self.rows, self._clusters)), self._clusters
                 splits = as_positions(split(order), n)
-        return [(order[a], order[b]) for a, b in made_whole(splitter, splits, units[order])]
+        mended = made_whole(splitter, splits, units[order]) or splits
+        return [(order[train], order[test]) for train, test in mended]
 
     @cached_property
     def _clusters(self) -> IntArray | None:

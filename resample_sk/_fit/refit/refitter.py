@@ -25,7 +25,15 @@ from ...schemes._plan import Stream
 from ...schemes._resamples import Resamples
 from ..known import inner_cv as known
 from ..known import seeds, settings, splitters
-from ..known.composites import everything_in, is_ours, members, name_of, on_same_rows, with_defaults
+from ..known.composites import (
+    everything_in,
+    is_ours,
+    last_step,
+    members,
+    name_of,
+    on_same_rows,
+    with_defaults,
+)
 from ..known.tolerances import tighten
 from ..one_fit import Refit
 from . import inner_cv, responses, weighting
@@ -156,9 +164,7 @@ class Refitter:
         """Fit a copy. ``shares`` holds weights for the members with these prefixes."""
         model, stream = unfitted.model, nullcontext()
         if unfitted.unseeded or self._stream.is_used is not False:
-            entropy = [self.seed, Stream.ESTIMATOR, 0 if number is None else number + 1]
-            state = np.random.SeedSequence(entropy).generate_state(len(unfitted.unseeded) + 1)
-            *numbers, last = (state >> 1).tolist()
+            *numbers, last = self._seeds(number)
             for part, seed in zip(unfitted.unseeded, numbers):
                 seeds.seed(part, seed)
             if self._stream.is_used is not False:
@@ -178,6 +184,21 @@ class Refitter:
                 model.fit(X, y, **params)
         if unfitted.splitting:
             inner_cv.remove_guards(model)
+        return model
+
+    def _seeds(self, number: int | None) -> list[int]:
+        """For resample ``number``: a seed for each unseeded part, and one for the global stream."""
+        entropy = [self.seed, Stream.ESTIMATOR, 0 if number is None else number + 1]
+        state = np.random.SeedSequence(entropy).generate_state(len(self._unfitted.unseeded) + 1)
+        return (state >> 1).tolist()
+
+    def final_model(self, number: int | None) -> Estimator:
+        """An unfitted copy of a Pipeline's last step, seeded as in the refit with this number."""
+        template = last_step(self.template)[1]
+        model = deepcopy(template)
+        for part, seed in zip(self._unfitted.unseeded, self._seeds(number)):
+            if part is template:
+                seeds.seed(model, seed)
         return model
 
     def _params(self, rows: IntArray) -> dict[str, Any]:

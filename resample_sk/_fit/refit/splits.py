@@ -64,16 +64,18 @@ def split_units(splitter: Any, n: int, y: Array | None, units: IntArray | None) 
 def made_whole(splitter: Any, splits: Splits, units: IntArray) -> Splits:
     """Mend splits that may divide units, keeping their sizes. Each unit's rows are consecutive.
 
-    A unit goes to the side that its first row is on, so the sizes are kept on average. The
+    A unit goes to the side that one of its rows is on, so the sizes are kept on average. The
     training window of a time series is moved back instead, which keeps them exactly.
     """
     _, first, unit = np.unique(units, return_index=True, return_inverse=True)
+    # Which row leads varies from unit to unit, in case the splitter deals the rows out in turn.
+    leader = first + np.arange(len(first)) % np.bincount(unit)
     if type(splitter) is TimeSeriesSplit:
         ends = [min(train[-1] + 1, first[unit[test[0]]]) for train, test in splits]
         moved = [(train - (train[-1] + 1 - end), test) for (train, test), end in zip(splits, ends)]
         return [(train[train >= 0], test) for train, test in moved if train[-1] >= 0]
 
     def led_from(side: IntArray) -> IntArray:
-        return unit[side[first[unit[side]] == side]]
+        return unit[side[leader[unit[side]] == side]]
 
     return spread([(led_from(train), led_from(test)) for train, test in splits], unit)
