@@ -21,22 +21,16 @@ def stops_short(outcome: Outcome) -> list[str]:
     Refits that stop short stop at much the same place, so their spread can be far too small.
     """
     study = outcome.study
-    if not isinstance(study, ModelStudy) or not outcome.was_refitted:
+    if not isinstance(study, ModelStudy) or not isinstance(study.statistic, Coefficients):
         return []
-    return stopping_notes(study, outcome.se)
-
-
-def stopping_notes(study: ModelStudy, se: Array) -> list[str]:
     full = study.fitter.full
-    if not isinstance(study.statistic, Coefficients):
-        return []
-    if not linear.may_stop_short(full.final) or undetermined(full):
+    if not outcome.was_refitted or not linear.may_stop_short(full.final) or undetermined(full):
         return []
     loose = _of_all_the_data(study, tight=False) if study.fitter.is_prefit else study.estimate
     gaps = np.abs(_of_all_the_data(study, tight=True) - loose)
     # A coefficient that is 0 at the optimum may have no spread but rounding error.
     is_real = gaps > 1e-6 * np.nanmax(np.abs(loose))
-    ratios = np.nan_to_num(columns.divide(gaps, se)) * is_real
+    ratios = np.nan_to_num(columns.divide(gaps, outcome.se)) * is_real
     worst = int(np.argmax(ratios))
     if ratios[worst] <= 1:
         return []

@@ -2,12 +2,18 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
+from scipy.linalg import LinAlgWarning
+from sklearn.exceptions import ConvergenceWarning
+
 from .._fit import findings
 from .._messages import Note
 from .._run.failures import FailureLog
 from .estimability import SEPARATED
 from .outcome import Outcome
 
+_OF_SOLVERS = (ConvergenceWarning, LinAlgWarning)
 # The subject of each finding stands in place of the braces.
 _WORDING: dict[type[Warning], str] = {
     findings.SeparatedClasses: SEPARATED,
@@ -19,8 +25,9 @@ _WORDING: dict[type[Warning], str] = {
     ),
     findings.ReadByPosition: (
         "{} is read by position, but the resample has other columns, classes or signs than the "
-        "full fit, or cannot estimate every coefficient. Use statistic='auto', which matches "
-        "columns by name, or a statistic that does not depend on which column is which."
+        "full fit, or cannot estimate every coefficient. Use a statistic that does not depend on "
+        "which column is which, such as predictions; or, for a scikit-learn model's coefficients, "
+        "statistic='auto', which matches them by name."
     ),
     findings.OtherChoice: (
         "{} differs from the full fit's. The jackknife needs a smooth statistic, and multiplies "
@@ -31,7 +38,22 @@ _WORDING: dict[type[Warning], str] = {
 
 
 def failed_or_warned(outcome: Outcome) -> list[Note]:
-    return failure_notes(outcome.failures, len(outcome.replicates), outcome.label)
+    log, n = outcome.failures, len(outcome.replicates)
+    of_solver = {key: found for key, found in log.warned.items() if key[0] in _OF_SOLVERS}
+    by_newton = [count for text, count in of_solver.values() if "Newton" in text]
+    if outcome.label != "deletions" or not by_newton:
+        return failure_notes(log, n, outcome.label)
+    # The solver's own words would puzzle a user who never chose it.
+    others = replace(log, warned={k: v for k, v in log.warned.items() if k not in of_solver})
+    unfinished = Note(
+        f"In {max(by_newton):,} of {n:,} deletions, Newton's method could not solve the model to "
+        "the many digits that the jackknife needs, so its standard error and bias may be off. "
+        "Similar or unscaled columns and a very weak penalty make that hard. Scale the columns and "
+        "use a stronger penalty (for LogisticRegressionCV, Cs with no huge values), or use "
+        "BootstrapSE.",
+        ConvergenceWarning,
+    )
+    return [*failure_notes(others, n, outcome.label), unfinished]
 
 
 def failure_notes(log: FailureLog, n_resamples: int, what: str = "resamples") -> list[Note]:

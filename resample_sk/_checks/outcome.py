@@ -6,6 +6,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
+from .._fit.findings import OtherColumns, ReadByPosition
 from .._inference import columns
 from .._run.failures import FailureLog
 from .._study.study import Study
@@ -36,5 +39,28 @@ class Outcome:
 
     @cached_property
     def se(self) -> Array:
-        """The standard error of each component, for a bootstrap."""
-        return columns.root_sum_of_squares(self.plan.spread.deviations(self.replicates))
+        """For a bootstrap, the standard error of each component, from its finite replicates."""
+        finite = columns.finite(self.replicates)
+        return columns.root_sum_of_squares(self.plan.spread.deviations(finite))
+
+    @property
+    def columns_moved(self) -> bool:
+        """Whether refits were found to have other columns, which explains any further symptom."""
+        return any(kind in (OtherColumns, ReadByPosition) for kind, _ in self.failures.warned)
+
+    @cached_property
+    def lowest(self) -> Array:
+        return np.fmin.reduce(self.replicates, axis=0)
+
+    @cached_property
+    def highest(self) -> Array:
+        return np.fmax.reduce(self.replicates, axis=0)
+
+    @cached_property
+    def rounding(self) -> float:
+        return rounding_of(self.estimate)
+
+
+def rounding_of(estimate: Array) -> float:
+    """A difference between two values of the statistic that may be mere rounding error."""
+    return 1e-12 + 1e-9 * float(np.max(np.abs(estimate[np.isfinite(estimate)]), initial=0))

@@ -1,4 +1,4 @@
-"""Labels for per-unit values, and what results say about themselves."""
+"""Naming rows and clusters in results and messages, and pointing out one that dominates."""
 
 from __future__ import annotations
 
@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from .._inference import columns
-from .._messages import listing
 from .._typing import Array, IntArray
 
 
@@ -26,9 +25,16 @@ def labelled(values: Array, labels: Any, names: list[str], shape: tuple[int, ...
 
 
 def labels_at(labels: Any, units: IntArray) -> Any:
+    """The labels of some of the units, if they have any."""
     if labels is None:
         return None
     return [labels[unit] for unit in units] if isinstance(labels, list) else labels[units]
+
+
+def unit_label(labels: Any, unit: int) -> str:
+    """How a message refers to a unit: by its label if it has one, and otherwise by position."""
+    label = unit if labels is None else labels[unit]
+    return repr(str(label)) if isinstance(label, str) else str(label)
 
 
 def dominance(
@@ -43,24 +49,8 @@ def dominance(
     if n < 5 or shares[worst] <= np.clip(12 / n, 0.25, 0.5):
         return []
     unit = units[np.argmax(squares[:, worst])]
-    label = unit if labels is None else labels[unit]
-    shown = repr(str(label)) if isinstance(label, str) else str(label)
+    shown = unit_label(labels, unit)
     return [
         f"{unit_name.capitalize()} {shown} alone gives {shares[worst]:.0%} of the {of} variance"
         f"{f' of {names[worst]!r}' if len(names) > 1 else ''}."
-    ]
-
-
-def gap_notes(
-    replicates: Array, n_failed: int, names: list[str], cure: str, estimate: Array
-) -> list[str]:
-    """Note the components that some resamples, which did not fail, could not estimate."""
-    gaps = len(replicates) - n_failed - columns.count(replicates)
-    gaps[np.isnan(estimate)] = 0
-    if not gaps.any():
-        return []
-    return [
-        f"{listing(np.array(names)[gaps > 0])} could not be estimated in up to {gaps.max():,} of "
-        f"{len(replicates):,} resamples, which lack a level, a reference level or a class, or lose "
-        f"rank. Those values are NaN, and the rest understate the uncertainty. {cure}"
     ]

@@ -1,4 +1,4 @@
-"""Replicates that are missing, or that do not vary."""
+"""Replicates that are missing or infinite, or that do not vary."""
 
 from __future__ import annotations
 
@@ -6,13 +6,15 @@ import numpy as np
 
 from .._inference import columns
 from .._messages import listing
+from .._study.plain.study import PlainStudy
+from .._study.study import Study
 from .outcome import Outcome
 
 
 def gaps(outcome: Outcome) -> list[str]:
     """Components that some resamples could not estimate, although their fits did not fail."""
     replicates, study = outcome.replicates, outcome.study
-    missing = len(replicates) - outcome.failures.n_failed - columns.count(replicates)
+    missing = np.maximum(len(replicates) - outcome.failures.n_failed - columns.count(replicates), 0)
     missing[np.isnan(outcome.estimate)] = 0
     if not missing.any():
         return []
@@ -30,14 +32,58 @@ def gaps(outcome: Outcome) -> list[str]:
     ]
 
 
+def infinite(outcome: Outcome) -> list[str]:
+    """Infinite replicates are kept, as the most extreme ones."""
+    if np.isfinite(outcome.lowest).all() and np.isfinite(outcome.highest).all():
+        return []
+    counts = np.isinf(outcome.replicates).sum(axis=0)
+    if not counts.any():
+        return []
+    cure = "Use the percentile interval of a bootstrap, which counts them"
+    if outcome.label == "resamples":
+        cure = "Intervals from quantiles count them, and so may have an infinite limit"
+    return [
+        f"{listing(np.array(outcome.study.names)[counts > 0])} is infinite in up to "
+        f"{counts.max():,} of {len(outcome.replicates):,} {outcome.label}, so its standard error "
+        f"and bias are infinite. {cure}. For a finite standard error, use a statistic that stays "
+        "finite, such as a difference in place of a ratio."
+    ]
+
+
 def no_variation(outcome: Outcome) -> list[str]:
     """Every component has the same value in every resample."""
-    replicates = outcome.replicates
-    spans = np.fmax.reduce(replicates, axis=0) - np.fmin.reduce(replicates, axis=0)
-    if not np.all(spans <= 1e-12 * np.abs(outcome.estimate)):
+    estimate, trials = outcome.estimate, outcome.study.trials
+    counted = ~np.isnan(outcome.lowest)
+    if trials is not None:  # a proportion of 0 or 1 gets an exact limit instead
+        counted &= ~(np.isfinite(trials) & np.isin(estimate, (0, 1)))
+    is_constant = outcome.highest <= outcome.lowest + 1e-12 * np.abs(estimate)
+    if not counted.any() or not np.all(is_constant[counted]):
         return []
+    start = (
+        "Every resample gives the same value, so the standard error is 0 and every interval is a "
+        "single point. That is no evidence of certainty: resampling cannot show a value that the "
+        "sample lacks."
+    )
+    if (k := _all_or_none(outcome.study)) is not None:
+        n = outcome.plan.design.n_units
+        limit = 1 - 0.025 ** (1 / n)
+        return [
+            f"{start} With {'only' if k else 'no'} successes in {n:,} trials, the proportion may "
+            f"still be as {'low' if k else 'high'} as {abs(k - limit):.3g} (the exact 95% limit). "
+            f"Use scipy.stats.binomtest({k * n}, {n}).proportion_ci()."
+        ]
     return [
-        "Every resample gives the same value, so the standard error is 0. Either the data are "
-        "constant, or the statistic ignores what this scheme varies, as a model that memorises "
-        "ignores weights. If the data do vary, use scheme='paired' and check the statistic."
+        f"{start} Either the data are constant, or the statistic ignores what this scheme varies, "
+        "as a model that memorises ignores weights. If the data do vary, use scheme='paired' and "
+        "check the statistic."
     ]
+
+
+def _all_or_none(study: Study) -> int | None:
+    """0 or 1, if the data are a single sample that holds only that value."""
+    if not isinstance(study, PlainStudy) or len(study.arrays) > 1:
+        return None
+    values = np.asarray(study.arrays[0])
+    if values.ndim > 1 or values.dtype.kind not in "biuf":
+        return None
+    return next((k for k in (0, 1) if np.all(values == k)), None)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._fit.refit import inner_cv
 from .._inference import columns
 from .._messages import listing
 from .._run.options import Options
@@ -14,6 +13,7 @@ from .._typing import Array
 from ..schemes._deletion import DeletionPlan
 from ..schemes._plan import Stream, generator, listed
 from ..schemes._resamples import Resamples
+from .inner_splits import moving_fold_notes
 from .outcome import Outcome
 
 _MAX_DISTINCT = 12
@@ -22,20 +22,13 @@ _MAX_MISFIT = 0.35
 
 
 def is_not_smooth(outcome: Outcome) -> list[str]:
-    return rough_notes(outcome.study, outcome.plan, outcome.estimate, outcome.replicates)
-
-
-def rough_notes(study: Study, plan: DeletionPlan, estimate: Array, replicates: Array) -> list[str]:
-    deletions = plan.deletions
+    """The jackknife is inconsistent for a statistic that changes in jumps."""
+    study, deletions = outcome.study, outcome.plan.deletions
     if np.all(deletions.counts**2 >= deletions.sizes[deletions.strata]):
         return []  # deleting this many at a time is consistent for a median too
-    reason = study.why_rough() or _probe(study, plan, estimate, replicates)
+    reason = study.why_rough() or _probe(study, outcome.plan, outcome.estimate, outcome.replicates)
     if not reason and isinstance(study, ModelStudy):
-        return [
-            "The jackknife multiplies each change by n - 1, so its standard error and bias can be "
-            f"far off: leaving out a row moves others across {split}, or use BootstrapSE."
-            for split in dict.fromkeys(inner_cv.leaks(study.fitter.estimator, plan.design.n_rows))
-        ]
+        return moving_fold_notes(study.fitter)
     if not reason:
         return []
     return [
@@ -51,6 +44,8 @@ def _probe(study: Study, plan: DeletionPlan, estimate: Array, replicates: Array)
     Its replicates take only a few values. So do those of a mean of binary data; but for that,
     deleting many rows has the summed effect of deleting each, and for a median it has not.
     """
+    if np.isinf(replicates).any():
+        return None
     design, some = plan.design, np.sort(replicates[:: len(replicates) // 1000 + 1], axis=0)
     distinct = 1 + np.sum(np.diff(some, axis=0) > 1e-9 * (some[-1] - some[0]), axis=0)
     few = distinct <= min(_MAX_DISTINCT, len(some) // 2)

@@ -1,4 +1,4 @@
-"""Noticing that the replicates do not vary about the estimate, and saying why."""
+"""Replicates that are shifted from the estimate, under the schemes that are known to cause it."""
 
 from __future__ import annotations
 
@@ -10,27 +10,27 @@ from .._messages import listing
 from .._typing import Array
 from .outcome import Outcome
 
-_FEWEST = 20  # replicates; the SD of fewer is no yardstick
+_FEWEST = 20  # replicates; the SD of fewer is too uncertain to measure a shift by
 
 
 def of_subsamples(outcome: Outcome) -> list[str]:
+    """For a bootstrap whose resamples hold far fewer rows than the data."""
     if not outcome.plan.smaller:
         return []
-    cure = "Use scheme='paired'."
-    return smaller_samples(outcome.estimate, outcome.replicates, outcome.study.names, cure)
+    return _smaller_samples(outcome, "Use scheme='paired'.")
 
 
 def of_large_deletions(outcome: Outcome) -> list[str]:
+    """For a jackknife that leaves out over a fifth of the units at a time."""
     counts = outcome.plan.deletions.counts
     if counts.mean() <= 0.2 * outcome.plan.design.n_units or counts.max() == 1:
         return []
-    cure = "Leave out fewer at a time, or use the bootstrap."
-    return smaller_samples(outcome.estimate, outcome.replicates, outcome.study.names, cure)
+    return _smaller_samples(outcome, "Leave out fewer at a time, or use the bootstrap.")
 
 
-def smaller_samples(estimate: Array, replicates: Array, names: list[str], cure: str) -> list[str]:
-    """For resamples much smaller than the data, whose spread is scaled up to its size."""
-    if not (shifted := _shifted(estimate, replicates, names, 0.75)):
+def _smaller_samples(outcome: Outcome, cure: str) -> list[str]:
+    """The spread of smaller samples is scaled up, which assumes that nothing else changes."""
+    if not (shifted := _shifted(outcome.estimate, outcome.replicates, outcome.study.names, 0.75)):
         return []
     return [
         f"On fewer rows, {shifted} moves well away from the estimate, as a penalised fit, a total "
@@ -52,6 +52,7 @@ def simulated_from_the_fit(estimate: Array, replicates: Array, names: list[str])
 
 def _shifted(estimate: Array, replicates: Array, names: list[str], limit: float) -> str:
     """The components whose mean replicate is surely over ``limit`` SDs from the estimate."""
+    replicates = columns.finite(replicates)
     sd = columns.root_sum_of_squares(Spread().deviations(replicates))
     counts = columns.count(replicates)
     noise = 3 / np.sqrt(np.where(counts >= _FEWEST, counts, np.nan))

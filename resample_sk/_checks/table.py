@@ -12,7 +12,7 @@ from .._study.study import Evaluation, Study
 from .._typing import Array
 from ..schemes._deletion import DeletionPlan
 from ..schemes._plan import BootstrapPlan
-from . import convergence, failures, model, replicates, roughness, shifts
+from . import convergence, distribution, failures, model, order, replicates, roughness, shifts
 from .outcome import Outcome
 from .schemes import scheme_notes
 
@@ -28,17 +28,23 @@ EVERY_RUN: tuple[Check, ...] = (
     _of_the_scheme,
     failures.failed_or_warned,
     replicates.gaps,
+    replicates.infinite,
 )
 BOOTSTRAP: tuple[Check, ...] = (
     *EVERY_RUN,
     replicates.no_variation,
     shifts.of_subsamples,
     convergence.stops_short,
+    order.depends_on_order,
+    distribution.away_from_the_estimate,
+    distribution.two_groups,
 )
 JACKKNIFE: tuple[Check, ...] = (
     *EVERY_RUN,
     roughness.is_not_smooth,
     shifts.of_large_deletions,
+    order.is_random,
+    distribution.mirrored,
 )
 
 

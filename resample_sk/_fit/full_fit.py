@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 
 from .._data import rows as containers
-from .._data.arrays import dense, finite
+from .._data.arrays import finite
 from .._data.data import Data
 from .._typing import Array, BoolArray, Estimator
-from .columns.coefficients import coefficient_table, in_full_classes, same_classes
+from .columns import alignment
+from .columns.coefficients import Table, fitted_attribute, same_classes
 from .columns.linear_guard import LinearGuard
+from .columns.probe import some_rows, transformed
 from .columns.schema import Placement, Schema
-from .known import components
 from .known.composites import unwrap
 from .one_fit import Refit
 
@@ -28,42 +29,70 @@ class FullFit:
     def __init__(self, fitted: Estimator, data: Data) -> None:
         self.fitted, self.data = fitted, data
         self.final = unwrap(fitted)[1]
+        self._schemas: dict[int, Schema] = {}
 
     @cached_property
     def schema(self) -> Schema:
         """The columns that reach the final model; bare positions, if they cannot be traced."""
-        schema, final = Schema(self.fitted, _names(self.data.X)), self.final
-        name = next((n for n in ("coef_", "feature_importances_") if hasattr(final, n)), None)
-        width = None if name is None else (np.shape(getattr(final, name)) or (1,))[-1]
+        by_importance = not self.has("coef_") and self.has("feature_importances_")
+        schema = self._schema(-1, reads_codes=not by_importance)
+        width = getattr(self.final, "n_features_in_", None)
         if width is None or width == schema.kept.sum():
             return schema
-        return Schema(self.fitted, [f"feature{j}" for j in range(width)], traced=False)
+        return Schema(self.fitted, None, [f"feature{j}" for j in range(width)], stop=0)
 
     @cached_property
     def outputs(self) -> Schema:
         """The columns that ``transform`` returns."""
-        return Schema(self.fitted, _names(self.data.X), outputs=True)
+        return self._schema(None)
+
+    def columns_before(self, position: int) -> Schema:
+        """The columns that reach the step at this position. After the last come the outputs."""
+        n_transformers = len(unwrap(self.fitted)[0])
+        if position < 0 or position >= n_transformers:
+            return self.outputs if position > n_transformers else self.schema
+        if position not in self._schemas:
+            self._schemas[position] = self._schema(position)
+        return self._schemas[position]
 
     @cached_property
     def candidates(self) -> Schema:
         """The columns that a fit may use or drop. The final step may itself be the selector."""
         return self.outputs if hasattr(self.final, "get_support") else self.schema
 
+    def has(self, attribute: str) -> bool:
+        """Whether the final model has this fitted attribute."""
+        return fitted_attribute(self.final, attribute) is not None
+
+    @cached_property
+    def table(self) -> Table | None:
+        """How to read ``coef_`` by column. None if there is none, or it may not follow them."""
+        if not self.has("coef_"):
+            return None
+        names = [name for name, kept in zip(self.schema.names, self.schema.kept) if kept]
+        return Table.of(self.fitted, self.data.X, names)
+
     @cached_property
     def guard(self) -> LinearGuard | None:
-        """Finds the coefficients that a resample cannot estimate, if the model is linear."""
-        is_linear = hasattr(self.final, "coef_")
-        return LinearGuard(self.fitted, self.data, self.schema) if is_linear else None
+        """Finds the coefficients that cannot be estimated, if there is a ``table`` of them."""
+        if self.table is None:
+            return None
+        return LinearGuard(self.fitted, self.data, self.schema, self.table)
 
     def coefficients(self, refit: Refit, placement: Placement) -> tuple[Array, Array]:
         """A refit's intercepts and coefficients, in the full fit's classes and columns."""
-        final = unwrap(refit.model)[1]
-        assert self.guard is not None
-        intercept, coef = map(finite, coefficient_table(final))
+        table, guard, (steps, final) = self.table, self.guard, unwrap(refit.model)
+        assert table is not None
+        assert guard is not None
+        placement.report_unmatched()
+        intercept, coef = map(finite, table.read(final))
+        if table.inputs is not None:
+            own = None if placement.in_place else transformed(steps, some_rows(refit.X, 200))
+            table.check(final, self.final, own)
         if not same_classes(refit.model, self.fitted):
-            intercept, coef = in_full_classes(intercept, coef, final, self.final)
+            intercept, coef = table.in_full_classes(final, self.final)
         coef = placement.arrange(coef)
-        lost, intercept_lost = self.guard.check(refit, placement)
+        lost, intercept_lost = guard.check(refit, placement)
         coef[:, lost] = np.nan
         return intercept + (np.nan if intercept_lost else 0), coef
 
@@ -71,23 +100,18 @@ class FullFit:
         """Which of the candidates a refit keeps, and gives a coefficient other than 0."""
         if self.candidates is not self.schema:
             return self.candidates.place(refit.model).present
-        if (coef := getattr(unwrap(refit.model)[1], "coef_", None)) is None:
+        final = unwrap(refit.model)[1]
+        if self.table is None or fitted_attribute(final, "coef_") is None:
             return placement.present
-        sizes = np.abs(np.atleast_2d(dense(coef))).max(axis=0).astype(float)
-        return placement.arrange(sizes, signed=False) > 0
+        return placement.arrange(np.abs(self.table.coef(final)).max(axis=0), signed=False) > 0
 
-    def align(self, model: Estimator, placement: Placement) -> None:
-        """Give the components of a refit's final step the order and signs of the full fit's."""
-        final, reference, kept = unwrap(model)[1], self.final, self.schema.kept
-        if not components.is_alignable(final) or type(final) is not type(reference):
-            return
-        if placement.in_place:
-            components.align(final, *components.match(final, reference))
-        else:
-            shared = placement.present & kept
-            own, theirs = placement.sources[shared], np.flatnonzero(shared[kept])
-            match = components.match(final, reference, own, theirs, placement.signs[shared])
-            components.align(final, *match)
+    def in_full_components(self, values: Array, model: Estimator) -> Array:
+        """Put columns that stand for a refit's clusters, if they do, in the full fit's order."""
+        found = alignment.match(self, model, -1)
+        return values if found is None else values[:, np.argsort(found[0])]
+
+    def _schema(self, stop: int | None, reads_codes: bool = True) -> Schema:
+        return Schema(self.fitted, self.data.X, _names(self.data.X), stop, reads_codes)
 
 
 def _names(X: Any) -> list[str]:

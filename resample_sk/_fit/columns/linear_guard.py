@@ -10,15 +10,16 @@ import numpy as np
 from scipy import sparse
 
 from ..._data import rows as containers
-from ..._data.arrays import dense
 from ..._data.data import Data
 from ..._data.design import Design
 from ..._inference.estimability import Features, indispensable_units
-from ..._typing import BoolArray, Estimator, IntArray
+from ..._typing import Array, BoolArray, Estimator, IntArray
 from ..findings import SeparatedClasses
 from ..known import linear
 from ..known.composites import unwrap
 from ..one_fit import Refit
+from .coefficients import Table
+from .probe import thinned, transformed
 from .schema import Placement, Schema
 
 _SMALLEST_SAMPLE = 2048
@@ -32,8 +33,8 @@ class LinearGuard:
     to a million rows costs no more to check than one to a few thousand.
     """
 
-    def __init__(self, fitted: Estimator, data: Data, schema: Schema) -> None:
-        self._fitted, self._data, self._schema = fitted, data, schema
+    def __init__(self, fitted: Estimator, data: Data, schema: Schema, table: Table) -> None:
+        self._fitted, self._data, self._schema, self._table = fitted, data, schema, table
         self._final = unwrap(fitted)[1]
         self.is_unpenalised = linear.is_unpenalised(self._final)
         self.n_columns = int(schema.kept.sum())
@@ -93,7 +94,7 @@ class LinearGuard:
         unpenalised = linear.is_unpenalised(final)
         if self._schema.selects or refit.has_new_X:  # the refit's matrix is not rows of ours
             lost = np.zeros(len(placement.sources), dtype=bool)
-            if _is_evidently_estimable(final, unpenalised):
+            if _is_evidently_estimable(final, self._table.coef(final), unpenalised):
                 return lost, placement.origin_moved
             features, rows = features_of(refit.model, refit.X), np.arange(len(refit.rows))
             by_rank = unpenalised and features.is_checkable and not self._features.collinear.any()
@@ -160,21 +161,6 @@ class LinearGuard:
         return rows if weights is None else rows[weights[rows] > 0]
 
 
-def thinned(rows: IntArray, size: int) -> IntArray:
-    """At most ``size`` of the rows, evenly spaced."""
-    return rows if len(rows) <= size else rows[np.linspace(0, len(rows) - 1, size).astype(np.intp)]
-
-
-def transformed(steps: list[Estimator], X: Any) -> Any:
-    """X after these fitted steps. Samplers act only in ``fit``, and have no ``transform``."""
-    steps = [step for step in steps if hasattr(step, "transform")]
-    if steps:  # a step may work in place
-        X = containers.snapshot(X, "X")
-    for step in steps:
-        X = step.transform(X)
-    return X
-
-
 def features_of(model: Estimator, X: Any) -> Features:
     """The matrix that reaches the final model, but for any scaling at the end.
 
@@ -189,9 +175,9 @@ def features_of(model: Estimator, X: Any) -> Features:
     return Features.of(X if is_ready else containers.as_floats(X), has_intercept)
 
 
-def _is_evidently_estimable(final: Estimator, unpenalised: bool) -> bool:
+def _is_evidently_estimable(final: Estimator, coef: Array, unpenalised: bool) -> bool:
     """A test that needs no matrix. It uses that a penalty gives a constant column no weight."""
-    sizes = np.abs(np.atleast_2d(dense(final.coef_))).max(axis=0)
+    sizes = np.abs(coef).max(axis=0)
     if unpenalised:
         return linear.solver_rank(final) == len(sizes)
     return bool(sizes.min() > 1e-10 * sizes.max())

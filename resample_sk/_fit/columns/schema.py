@@ -2,27 +2,45 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 
 from ..._typing import Array, BoolArray, Estimator, IntArray
+from ..findings import OtherColumns
+from ..known.columns import keeps_columns
 from ..known.composites import unwrap
-from .tracing import Column, Tracer, keeps_columns
+from .probe import some_rows
+from .tracing import Column, Place, Tracer, keys_of
 
 _DROPPED, _ABSENT = -1, -2
 
 
 @dataclass(frozen=True)
 class Placement:
-    """For each column of the schema, its position in a refit, or why it has none."""
+    """Where the columns of a schema are in one refit.
+
+    Attributes
+    ----------
+    sources, signs
+        For each of the schema's columns, its position in the refit, which is negative if it has
+        none; and -1 if it is flipped there.
+    in_place
+        Whether the refit has just the full fit's columns, in order and with the same signs.
+    origin_moved
+        Whether some column is measured from another origin, such as another reference level. The
+        intercept is then another quantity.
+    unmatched
+        The steps whose outputs could not be matched with the full fit's.
+    """
 
     sources: IntArray
     signs: Array
     in_place: bool = False
     origin_moved: bool = False
-    """Some level is measured from another reference, so the intercept is another quantity."""
+    unmatched: tuple[str, ...] = ()
 
     @property
     def present(self) -> BoolArray:
@@ -35,35 +53,73 @@ class Placement:
         arranged[..., self.sources == _ABSENT] = np.nan
         return arranged
 
+    def report_unmatched(self) -> None:
+        """To be called by whatever reads the refit column by column."""
+        for step in self.unmatched:
+            OtherColumns.report(step)
+
 
 class Schema:
-    """The columns that reach the final model, or leave it, with those that selectors dropped."""
+    """The columns that come out of the first steps of a model, and those that selectors dropped.
+
+    Parameters
+    ----------
+    fitted, X
+        The full fit and its training data.
+    names
+        The names of the columns of X.
+    stop
+        The steps are ``[*transformers, final][:stop]``. So -1 gives the columns that reach the
+        final model, and None those that it returns.
+    reads_codes
+        Whether it matters which number an ordinal encoder gives each level.
+
+    Attributes
+    ----------
+    names, kept
+        The name of each column, and whether the full fit keeps it.
+    selects
+        Whether any of the steps is a selector.
+    steps
+        The full fit's steps that make new columns, at any depth.
+    """
 
     def __init__(
-        self, fitted: Estimator, names: list[str], *, outputs: bool = False, traced: bool = True
+        self,
+        fitted: Estimator,
+        X: Any,
+        names: list[str],
+        stop: int | None = -1,
+        reads_codes: bool = True,
     ) -> None:
-        """``names`` are those of X; or, if not ``traced``, of the final model's inputs."""
-        self._tracer = Tracer(reads_codes=outputs or not _has_importances(unwrap(fitted)[1]))
-        self._outputs, self._traced = outputs, traced
+        self._stop, self._reads_codes = stop, reads_codes
         self._inputs = [Column(name) for name in names]
-        self.columns = self._trace(fitted)
-        self._tracer.learning = False
-        self.selects, self.doubts = self._tracer.selects, self._tracer.doubts
+        tracer = Tracer(reads_codes)
+        self.columns = self._trace(fitted, tracer, X)
+        self._references, self.selects = tracer.references, tracer.selects
+        self.steps = [reference.step for reference in tracer.references.values()]
         self.kept = np.array([column.kept for column in self.columns], dtype=bool)
         self.names = [f"feature{j}" if c.anonymous else c.name for j, c in enumerate(self.columns)]
-        self._same = Placement(
+        self.as_in_full_fit = Placement(
             np.where(self.kept, np.cumsum(self.kept) - 1, _DROPPED), np.ones(len(self.kept)), True
         )
 
     def place(self, model: Estimator) -> Placement:
-        columns = self._trace(model)
-        if columns is self.columns or columns == self.columns:
-            return self._same
+        """Find each of the columns in a refit."""
+        tracer = Tracer(self._reads_codes, self._references)
+        columns, placement = self._trace(model, tracer), self.as_in_full_fit
+        if columns is not self.columns and columns != self.columns:
+            placement = self._matched(columns)
+        if tracer.unmatched:
+            return replace(placement, unmatched=tuple(tracer.unmatched))
+        return placement
+
+    def _matched(self, columns: list[Column]) -> Placement:
         positions = np.cumsum([column.kept for column in columns]) - 1
-        found = dict(zip(_keys(columns), zip(columns, positions)))
+        found = dict(zip(keys_of(columns), zip(columns, positions)))
         sources, signs = np.full(len(self.columns), _ABSENT), np.ones(len(self.columns))
         origin_moved = False
-        for j, (key, wanted) in enumerate(zip(_keys(self.columns), self.columns)):
+        for j, (key, wanted) in enumerate(zip(keys_of(self.columns), self.columns)):
             if key not in found:
                 continue
             column, position = found[key]
@@ -71,28 +127,16 @@ class Schema:
                 sources[j] = _DROPPED
             elif column.meaning == wanted.meaning:
                 sources[j], signs[j] = position, column.sign
+                origin_moved |= column.shifted
             else:
                 origin_moved = True
         return Placement(sources, signs, origin_moved=origin_moved)
 
-    def _trace(self, model: Estimator) -> list[Column]:
-        steps, final = unwrap(model)
-        if self._outputs:
-            steps, final = [*steps, final], None
-        if not self._traced or all(map(keeps_columns, steps)):
+    def _trace(self, model: Estimator, tracer: Tracer, X: Any = None) -> list[Column]:
+        transformers, final = unwrap(model)
+        chain = [*transformers, final]
+        steps = chain[: self._stop]
+        if all(map(keeps_columns, steps)):
             return self._inputs
-        return self._tracer.chain(steps, self._inputs, final)
-
-
-def _has_importances(final: Estimator) -> bool:
-    return not hasattr(final, "coef_") and hasattr(final, "feature_importances_")
-
-
-def _keys(columns: list[Column]) -> list[tuple[str, int]]:
-    """Names, made distinct by counting repeats."""
-    seen: Counter[str] = Counter()
-    keys = []
-    for column in columns:
-        keys.append((column.name, seen[column.name]))
-        seen[column.name] += 1
-    return keys
+        reader = chain[len(steps)] if len(steps) < len(chain) else None
+        return tracer.chain(steps, self._inputs, Place((), reader, partial(some_rows, X)))

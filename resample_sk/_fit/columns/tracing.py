@@ -4,216 +4,292 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
-from sklearn.base import OneToOneFeatureMixin
 from sklearn.compose import ColumnTransformer
 from sklearn.frozen import FrozenEstimator
 from sklearn.pipeline import FeatureUnion, Pipeline
-from sklearn.preprocessing import FunctionTransformer, OneHotEncoder, OrdinalEncoder, TargetEncoder
 
-from ..._run.capture import captured
+from ..._inference.matching import match_columns
 from ..._typing import Estimator
-from ..known import components as alignment
-from ..known.composites import is_estimator, name_of
+from ..known import columns as known
+from ..known import components
+from ..known.composites import active_steps, is_estimator, name_of
+from .probe import Output, Probe, output_of, transformed
+from .unions import branches, prefixed
+
+_OTHER_INPUTS = ("made from other inputs",)
 
 
 class Column(NamedTuple):
-    """One column. Two fits' columns are comparable if their names and meanings agree.
+    """One column of one fit. Two fits' columns are comparable if their names and meanings agree.
 
-    ``kept`` is False once a selector has dropped it. ``meaning`` holds what the name does not say,
-    such as a dummy's reference level. ``sign`` is -1 if it is the full fit's component, flipped.
-    ``anonymous`` says that a step gave no names, so that ours is fit only for matching.
+    Attributes
+    ----------
+    kept
+        False once a selector has dropped the column.
+    meaning
+        What the name does not say, such as the reference level of a dummy.
+    sign, shifted
+        A sign of -1 marks the full fit's component, flipped. ``shifted`` says that a later step
+        has then given it another origin too.
+    anonymous
+        A step gave no names, so this one is ours: it serves for matching, and is never shown.
     """
 
     name: str
     kept: bool = True
     meaning: tuple[Any, ...] = ()
     sign: float = 1.0
+    shifted: bool = False
     anonymous: bool = False
 
 
-def keeps_columns(step: Estimator) -> bool:
-    """Whether every fit of the step gives back the columns that it was given."""
-    is_encoder = isinstance(step, OrdinalEncoder | TargetEncoder)
-    return isinstance(step, OneToOneFeatureMixin) and not is_encoder
+class Place(NamedTuple):
+    """Where a step stands in its model.
+
+    Attributes
+    ----------
+    path
+        The positions and names that lead to it. The same path leads to it in every refit.
+    reader
+        The step that reads its outputs; or else their number, if that is known.
+    get_input
+        Computes what the step is given, for a few rows. Only the full fit's is ever called.
+    """
+
+    path: tuple[Any, ...]
+    reader: Any
+    get_input: Callable[[], Any]
 
 
 @dataclass
-class Tracer:
-    """Traces the full fit first; later fits are then traced against what it remembers."""
+class Reference:
+    """A step of the full fit, with its columns."""
 
-    references: dict[tuple[Any, ...], tuple[Estimator, list[str]]] = field(default_factory=dict)
-    doubts: list[str] = field(default_factory=list)
-    selects: bool = False
-    learning: bool = True
-    reads_codes: bool = True
-    """Whether the statistic depends on which number an ordinal encoder gives each level."""
+    step: Estimator
+    inputs: list[Column]
+    outputs: list[Column] = field(default_factory=list)
+    probe: Probe | None = None
+
+
+class Tracer:
+    """Traces one fit. A refit is traced against the ``references`` that the full fit left.
+
+    Attributes
+    ----------
+    reads_codes
+        Whether it matters which number an ordinal encoder gives each level.
+    selects
+        Whether a selector was met.
+    unmatched
+        The steps whose outputs could not be matched with the full fit's.
+    """
+
+    def __init__(self, reads_codes: bool, references: dict[Any, Reference] | None = None) -> None:
+        self.reads_codes, self.is_full_fit = reads_codes, references is None
+        self.references = {} if references is None else references
+        self.selects = False
+        self.unmatched: list[str] = []
 
     def chain(
-        self,
-        steps: Sequence[Estimator],
-        columns: list[Column],
-        consumer: Any,
-        path: tuple[Any, ...] = (),
+        self, steps: Sequence[Estimator], columns: list[Column], place: Place
     ) -> list[Column]:
-        """``consumer`` is the model that reads the outputs, or else their number if known."""
+        """The columns that come out of these steps, one after another."""
         for number, step in enumerate(steps):
-            after = steps[number + 1] if number + 1 < len(steps) else consumer
-            columns = self._step(step, columns, after, (*path, number))
+            reader = steps[number + 1] if number + 1 < len(steps) else place.reader
+            get_input = partial(_after, steps[:number], place.get_input)
+            columns = self._step(step, columns, Place((*place.path, number), reader, get_input))
         return columns
 
-    def _step(
-        self, step: Estimator, columns: list[Column], after: Any, path: tuple[Any, ...]
-    ) -> list[Column]:
-        inputs = [column for column in columns if column.kept]
-        if not is_estimator(step) or keeps_columns(step):
+    def _step(self, step: Estimator, columns: list[Column], place: Place) -> list[Column]:
+        if not is_estimator(step) or known.does_nothing(step):
             return columns
+        if known.keeps_columns(step):
+            shifts = known.flips_about_a_constant(step)
+            return [c._replace(shifted=True) if shifts and c.sign < 0 else c for c in columns]
         if isinstance(step, Pipeline):
-            return self.chain([s for _, s in step.steps if is_estimator(s)], columns, after, path)
+            return self.chain([inner for _, inner in active_steps(step)], columns, place)
         if isinstance(step, ColumnTransformer | FeatureUnion):
-            return self._side_by_side(step, inputs, path)
+            return self._side_by_side(step, _kept(columns), place)
         if hasattr(step, "get_support") and not isinstance(step, FrozenEstimator):
-            self.selects = self.selects or self.learning
+            self.selects = True
             support = iter(step.get_support())
             return [c._replace(kept=bool(next(support))) if c.kept else c for c in columns]
-        names = _names_out(step, inputs)
-        if names is None:
-            return self._unnamed(step, columns, after)
-        if alignment.is_alignable(step):
-            return self._components(step, inputs, names, path)
-        if isinstance(step, alignment.UNALIGNABLE):
-            self._doubt(f"the outputs of {name_of(step)} come in an arbitrary order or sign")
-        if isinstance(step, OrdinalEncoder) and not self.reads_codes:
+        if known.gives_codes(step) and not self.reads_codes:
             return columns
-        marked = [c for c in inputs if c.meaning or c.sign < 0]
-        anonymous = any(c.anonymous for c in inputs)
-        return [
-            Column(name, meaning=own + _inherited(name, marked), anonymous=anonymous)
-            for name, own in zip(names, _meanings(step, len(names)))
-        ]
+        if self.is_full_fit:
+            self.references[place.path] = Reference(step, _kept(columns))
+        reference = self.references.get(place.path)
+        if reference is not None and type(reference.step) is not type(step):
+            reference = None  # a search chose another kind of step
+        names = _names_out(step, _kept(columns))
+        if names is not None and components.is_alignable(step):
+            return _components(step, _kept(columns), names, reference)
+        if known.is_stateless(step) or (known.is_known(step) and names is not None):
+            return _by_label(step, columns, names, place.reader, reference)
+        return self._unknown(step, columns, names, place, reference)
 
-    def _side_by_side(
-        self, step: Estimator, inputs: list[Column], path: tuple[Any, ...]
-    ) -> list[Column]:
+    def _side_by_side(self, step: Estimator, inputs: list[Column], place: Place) -> list[Column]:
         outputs = []
-        for name, member, chosen, width in _branches(step, inputs):
-            traced = self._step(member, chosen, width, (*path, name))
-            outputs += [c._replace(name=_prefixed(step, name, c.name)) for c in traced]
+        for branch in branches(step, len(inputs)):
+            get_input = partial(branch.input_from, place.get_input)
+            own = Place((*place.path, branch.name), branch.width, get_input)
+            traced = self._step(branch.member, [inputs[j] for j in branch.positions], own)
+            outputs += [c._replace(name=prefixed(step, branch.name, c.name)) for c in traced]
         return outputs
 
-    def _components(
-        self, step: Estimator, inputs: list[Column], names: list[str], path: tuple[Any, ...]
+    def _unknown(
+        self,
+        step: Estimator,
+        columns: list[Column],
+        names: list[str] | None,
+        place: Place,
+        reference: Reference | None,
     ) -> list[Column]:
-        own = [column.name for column in inputs]
-        if self.learning:
-            self.references[path] = step, own
-        reference, theirs = self.references.get(path, (None, []))
-        if type(reference) is not type(step):
-            return [Column(name, meaning=("unmatched",)) for name in names]
-        mine, others = shared_positions(own, theirs)
-        flips = np.array([column.sign for column in inputs])[mine] if inputs else 1.0
-        partners, signs = alignment.match(step, reference, mine, others, flips)
-        labels = _names_out(reference, []) or []
-        return [
-            Column(labels[partner], sign=sign) if 0 <= partner < len(labels) else Column(f"{name}?")
-            for name, partner, sign in zip(names, partners, signs)
-        ]
+        """The outputs of a step of unknown class: as it labels them, corrected by their values."""
+        output = None
+        if reference is not None and self.is_full_fit:
+            reference.probe = Probe.of(step, place.get_input)
+            output = reference.probe.output if reference.probe else None
+        elif reference is not None and reference.probe and _kept(columns) == reference.inputs:
+            output = output_of(step, reference.probe.X)
+        reader = place.reader if output is None else output.values.shape[1]
+        if output is not None:
+            names = output.labels or (names if len(names or ()) == reader else None)
+        labelled = _by_label(step, columns, names, reader, reference)
+        if reference is not None and self.is_full_fit:
+            reference.outputs = labelled
+            return labelled
+        is_certain = names is not None and reference is not None
+        if reference is not None and output is not None:
+            labelled, is_certain = self._by_value(labelled, output, reference)
+        if not is_certain:
+            hint = ", which has neither get_feature_names_out nor get_support," * (names is None)
+            self.unmatched.append(name_of(step) + hint)
+        return labelled
 
-    def _unnamed(self, step: Estimator, columns: list[Column], after: Any) -> list[Column]:
-        """A step that gives no names: trust the next step's, or else assume that nothing moved."""
-        if hasattr(after, "feature_names_in_"):
-            known = {column.name: column for column in columns if column.kept}
-            return [known.get(name, Column(name)) for name in after.feature_names_in_]
-        inputs = [column for column in columns if column.kept]
-        width = after if isinstance(after, int) else getattr(after, "n_features_in_", len(inputs))
-        if width == len(inputs):
-            return [column._replace(anonymous=True) for column in columns]
-        if not isinstance(step, FunctionTransformer | FrozenEstimator):
-            self._doubt(f"{name_of(step)} has neither get_feature_names_out nor get_support")
+    def _by_value(
+        self, labelled: list[Column], output: Output, reference: Reference
+    ) -> tuple[list[Column], bool]:
+        """Give each output the identity of the full fit's column that it equals or follows."""
+        assert reference.probe is not None
+        own, theirs = _kept(labelled), _kept(reference.outputs)
+        places = {key: k for k, key in enumerate(keys_of(theirs))}
+        expected = np.array([places.get(key, -1) for key in keys_of(own)], dtype=int)
+        inputs = {column.name for column in reference.inputs}
+        keeps_name = np.array([c.name in inputs and not c.anonymous for c in own], dtype=bool)
+        partners, is_certain = match_columns(
+            output.values, reference.probe.output.values, expected, keeps_name
+        )
+        if not self.reads_codes and keeps_name.all() and np.array_equal(partners, expected):
+            is_certain = len(own) == len(theirs)
+        if np.array_equal(partners, np.arange(len(theirs))):
+            return reference.outputs, is_certain
+        matched = [theirs[k] if k >= 0 else Column(f"{c.name}?") for c, k in zip(own, partners)]
+        return matched + [c for c in labelled if not c.kept], is_certain
+
+
+def keys_of(columns: list[Column]) -> list[tuple[str, int]]:
+    """The columns' names, made distinct by counting repeats."""
+    seen: dict[str, int] = {}
+    keys = []
+    for column in columns:
+        seen[column.name] = seen.get(column.name, -1) + 1
+        keys.append((column.name, seen[column.name]))
+    return keys
+
+
+def _kept(columns: list[Column]) -> list[Column]:
+    return [column for column in columns if column.kept]
+
+
+def _after(steps: Sequence[Estimator], get_input: Callable[[], Any]) -> Any:
+    return transformed(list(steps), get_input())
+
+
+def _components(
+    step: Estimator, inputs: list[Column], names: list[str], reference: Reference | None
+) -> list[Column]:
+    """Each component takes the name of its partner in the full fit, and notes any flip."""
+    if reference is None:
+        return [Column(name, meaning=_OTHER_INPUTS) for name in names]
+    places = {key: k for k, key in enumerate(keys_of(reference.inputs))}
+    shared = [(j, places[key]) for j, key in enumerate(keys_of(inputs)) if key in places]
+    own, theirs = np.array(shared, dtype=int).reshape(-1, 2).T
+    flips = np.array([inputs[j].sign for j in own])
+    same = (own, theirs, flips) if inputs != reference.inputs else ()
+    partners, signs = components.match(step, reference.step, *same)
+    labels = _names_out(reference.step, []) or []
+    return [
+        Column(labels[partner], sign=sign) if 0 <= partner < len(labels) else Column(f"{name}?")
+        for name, partner, sign in zip(names, partners, signs)
+    ]
+
+
+def _by_label(
+    step: Estimator,
+    columns: list[Column],
+    names: list[str] | None,
+    reader: Any,
+    reference: Reference | None,
+) -> list[Column]:
+    """The outputs under the step's own names, or else its reader's, or else anonymous ones."""
+    inputs = _kept(columns)
+    if names is None and hasattr(reader, "feature_names_in_"):
+        names = [str(name) for name in reader.feature_names_in_]
+    if names is None:
+        width = reader if isinstance(reader, int) else getattr(reader, "n_features_in_", None)
+        if width in (None, len(inputs)):
+            return [_unsigned(column)._replace(anonymous=True) for column in columns]
         return [Column(f"x{j}", meaning=(*inputs, width), anonymous=True) for j in range(width)]
+    if not known.is_known(step) and names == [column.name for column in inputs]:
+        return [*map(_unsigned, columns)]
+    anonymous = any(column.anonymous for column in inputs)
+    marks = _changed_inputs(names, inputs, inputs if reference is None else reference.inputs)
+    return [
+        Column(name, meaning=own + mark, anonymous=anonymous)
+        for name, own, mark in zip(names, known.meanings(step, len(names)), marks)
+    ]
 
-    def _doubt(self, reason: str) -> None:
-        if self.learning:
-            self.doubts.append(reason)
+
+def _unsigned(column: Column) -> Column:
+    """After a step that we do not know, a flipped column may be any other quantity."""
+    return column._replace(meaning=_OTHER_INPUTS, sign=1.0) if column.sign < 0 else column
 
 
-def shared_positions(own: list[str], theirs: list[str]) -> tuple[Any, Any]:
-    if own == theirs:
-        return slice(None), slice(None)
-    places = {name: j for j, name in enumerate(theirs)}
-    shared = [(j, places[name]) for j, name in enumerate(own) if name in places]
-    pairs = np.array(shared, dtype=int).reshape(-1, 2)
-    return pairs[:, 0], pairs[:, 1]
+def _changed_inputs(
+    names: list[str], inputs: list[Column], expected: list[Column]
+) -> list[tuple[str, ...]]:
+    """Mark each output that is made from inputs which differ from the full fit's.
+
+    An output is made from the inputs that its name mentions, as "a b" mentions "a" and "b"; and
+    from all of them if it mentions none. The "1" of a polynomial is made from none.
+    """
+    if inputs == expected:
+        return [()] * len(names)
+    same, before = set(expected), {column.name for column in expected}
+    changed = [c.name for c in inputs if c not in same and c.name in before]
+
+    def is_changed(name: str) -> bool:
+        mentions_none = name != "1" and not any(column.name in name for column in inputs)
+        return mentions_none or any(other in name for other in changed)
+
+    return [_OTHER_INPUTS if is_changed(name) else () for name in names]
 
 
 def _names_out(step: Estimator, inputs: list[Column]) -> list[str] | None:
+    """The step's names for its outputs, made from ours for its inputs if it has none itself."""
     if not hasattr(step, "get_feature_names_out"):
         return None
-    takes_ours = getattr(step, "n_features_in_", None) == len(inputs)
-    if takes_ours and not hasattr(step, "feature_names_in_"):
-        return [str(name) for name in step.get_feature_names_out([c.name for c in inputs])]
-    return [str(name) for name in step.get_feature_names_out()]
-
-
-def _inherited(name: str, marked: list[Column]) -> tuple[Any, ...]:
-    return tuple((c.meaning, c.sign) for c in marked if c.name in name)
-
-
-def _meanings(step: Estimator, width: int) -> list[tuple[Any, ...]]:
-    """What an encoder's output columns stand for, beyond their names."""
-    if isinstance(step, OrdinalEncoder):
-        return [("codes", *map(str, levels)) for levels in step.categories_]
-    if not isinstance(step, OneHotEncoder):
-        return [()] * width
-    meanings: list[tuple[Any, ...]] = []
-    none = [None] * len(step.categories_)
-    drops = none if step.drop_idx_ is None else step.drop_idx_
-    for levels, drop, rare in zip(
-        step.categories_, drops, getattr(step, "infrequent_categories_", none)
-    ):
-        reference: tuple[str, ...] = () if drop is None else ("against", str(levels[drop]))
-        pooled = () if rare is None else ("pooling", *map(str, rare))
-        drops_pool = bool(reference) and reference[1] in pooled[1:]
-        count = len(levels) - (0 if rare is None else len(rare) - 1) - (drop is not None)
-        own = [reference + pooled if drops_pool else reference] * count
-        if pooled and not drops_pool:
-            own[-1] += pooled
-        meanings += own
-    return meanings
-
-
-def _branches(step: Estimator, inputs: list[Column]) -> list[tuple[str, Any, list[Column], Any]]:
-    """Each active member of a union, with its inputs and the number of its outputs if known."""
-    if isinstance(step, FeatureUnion):
-        return [(name, m, inputs, None) for name, m in step.transformer_list if m != "drop"]
-    names = list(getattr(step, "feature_names_in_", ()))
-    branches = []
-    with captured():  # scikit-learn 1.6 warns on reading the remainder's columns
-        for name, member, columns in step.transformers_:
-            outputs = step.output_indices_[name]
-            chosen = [inputs[j] for j in _positions(columns, names, len(inputs))]
-            if member != "drop" and chosen:
-                branches.append((name, member, chosen, outputs.stop - outputs.start))
-    return branches
-
-
-def _positions(columns: Any, names: list[str], n: int) -> list[int]:
-    def place(key: Any) -> Any:
-        return names.index(key) if isinstance(key, str) else key
-
-    if isinstance(columns, slice):
-        stop = place(columns.stop) + 1 if isinstance(columns.stop, str) else columns.stop
-        return list(range(n)[place(columns.start) : stop : columns.step])
-    keys = [columns] if np.isscalar(columns) else list(columns)
-    return np.arange(n)[[place(key) for key in keys]].tolist() if keys else []
-
-
-def _prefixed(step: Estimator, member: str, name: str) -> str:
-    style: bool | str | Callable[[str, str], str] = step.verbose_feature_names_out
-    if callable(style):
-        return style(member, name)
-    if isinstance(style, str):
-        return style.format(transformer_name=member, feature_name=name)
-    return f"{member}__{name}" if style else name
+    takes_ours = getattr(step, "n_features_in_", len(inputs) or None) == len(inputs)
+    ours = [column.name for column in inputs]
+    attempts = [(ours,), ()] if takes_ours and not hasattr(step, "feature_names_in_") else [()]
+    for arguments in attempts:
+        try:
+            return [str(name) for name in step.get_feature_names_out(*arguments)]
+        except Exception:  # a class may inherit the method without what it needs
+            continue
+    return None

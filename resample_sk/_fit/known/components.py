@@ -1,6 +1,10 @@
-"""Undoing the arbitrary signs and order of components and clusters."""
+"""The classes whose components or clusters have arbitrary signs and order, and how to undo that."""
 
 from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment, root
@@ -28,7 +32,8 @@ _PLS = (
     cross_decomposition.CCA,
     cross_decomposition.PLSSVD,
 )
-_RANKED = (  # ordered by variance explained, which is part of their meaning: only signs are free
+# These order their components by variance, which is part of their meaning: only signs are free.
+_RANKED = (
     decomposition.PCA,
     decomposition.IncrementalPCA,
     decomposition.TruncatedSVD,
@@ -56,6 +61,7 @@ _CENTRES = (
     *_MIXTURES,
 )
 _ALIGNABLE = frozenset(_RANKED + _UNRANKED + _CENTRES)
+# Their outputs come in an order, or with signs, that we cannot undo.
 UNALIGNABLE = (
     cluster.Birch,
     cluster.FeatureAgglomeration,
@@ -69,7 +75,8 @@ UNALIGNABLE = (
     neighbors.RadiusNeighborsTransformer,
     neural_network.BernoulliRBM,
 )
-RANDOM_MAPS = (  # their outputs are the same columns only under the same seed
+# Their outputs are the same columns only under the same seed.
+RANDOM_MAPS = (
     kernel_approximation.PolynomialCountSketch,
     kernel_approximation.RBFSampler,
     kernel_approximation.SkewedChi2Sampler,
@@ -78,7 +85,10 @@ RANDOM_MAPS = (  # their outputs are the same columns only under the same seed
 )
 
 # Attributes with one entry for each component, along the first axis or the second.
-_BY_ROW = ("components_", "cluster_centers_", "means_", "exp_dirichlet_component_")
+_BY_ROW = (
+    "components_", "cluster_centers_", "means_", "exp_dirichlet_component_",
+    "cluster_centers_indices_",
+)  # fmt: skip
 _BY_COLUMN = (
     "mixing_", "scalings_", "x_weights_", "y_weights_", "x_loadings_", "y_loadings_",
     "x_rotations_", "y_rotations_", "x_scores_", "y_scores_",
@@ -88,11 +98,24 @@ _UNLESS_TIED = ("covariances_", "precisions_", "precisions_cholesky_", "degrees_
 
 
 def is_alignable(model: Estimator) -> bool:
+    """Whether we know how to reorder and flip this fitted model. We do not, for a subclass."""
+    if type(model) not in _ALIGNABLE or getattr(model, "split_sign", False):
+        return False
     if isinstance(model, LinearDiscriminantAnalysis):
         return hasattr(model, "scalings_")
-    if isinstance(model, cluster.AffinityPropagation):
-        return hasattr(model, "cluster_centers_")
-    return not _ALIGNABLE.isdisjoint(type(model).__mro__)
+    return not isinstance(model, cluster.AffinityPropagation) or hasattr(model, "cluster_centers_")
+
+
+def finds_clusters(model: Estimator) -> bool:
+    """Whether the model's predictions are the numbers of clusters."""
+    return isinstance(model, _CENTRES)
+
+
+def is_by_component(model: Estimator, name: str) -> bool:
+    """Whether an array attribute depends on the arbitrary order or signs of the components."""
+    if isinstance(model, UNALIGNABLE + RANDOM_MAPS):
+        return name != "eigenvalues_"
+    return is_alignable(model) and name in (*_by_row(model), *_BY_COLUMN, "labels_")
 
 
 def match(
@@ -115,33 +138,59 @@ def match(
     else:
         cosines = _unit(a) @ _unit(b).T
         mine = others = np.arange(min(len(a), len(b)))
-        if isinstance(model, _UNRANKED):
-            mine, others = linear_sum_assignment(-np.abs(cosines))
-        signs[mine] = np.where(cosines[mine, others] < 0, -1, 1)
+        likeness = cosines if _has_fixed_signs(model) else np.abs(cosines)
+        if isinstance(model, _UNRANKED) or getattr(model, "rotation", None):
+            mine, others = linear_sum_assignment(-likeness)
+        signs[mine] = np.where(cosines[mine, others] < likeness[mine, others], -1, 1)
     partners[mine] = others
     return partners, signs
 
 
+def can_align(partners: IntArray, signs: Array) -> bool:
+    """Whether a match pairs off all the components."""
+    return sorted(partners) == list(range(len(partners)))
+
+
+def is_aligned(partners: IntArray, signs: Array) -> bool:
+    """Whether a match leaves every component as it is."""
+    return np.array_equal(partners, np.arange(len(partners))) and bool(np.all(signs > 0))
+
+
 def align(model: Estimator, partners: IntArray, signs: Array) -> None:
-    """Reorder and flip the attributes of our own refit, if it has a partner for each component."""
-    if sorted(partners) != list(range(len(partners))):
-        return
+    """Reorder and flip a copy of a refit, so that its attributes and methods still agree."""
     order, attributes = np.argsort(partners), model.__dict__
-    by_row: tuple[str, ...] = () if isinstance(model, LinearDiscriminantAnalysis) else _BY_ROW
-    if isinstance(model, _MIXTURES):
-        by_row += _OF_MIXTURES + (() if model.covariance_type == "tied" else _UNLESS_TIED)
     if isinstance(model, mixture.BayesianGaussianMixture):
         _forget_order_of_sticks(model)
-    for name in attributes.keys() & by_row:
-        attributes[name] = (attributes[name].T * signs).T[order].astype(attributes[name].dtype)
+    for name in attributes.keys() & _by_row(model):
+        old = np.asarray(attributes[name])
+        attributes[name] = (old.T * signs).T[order].astype(old.dtype)
     for name in attributes.keys() & _BY_COLUMN:
-        attributes[name] = (attributes[name] * signs)[:, order]
+        attributes[name] = (attributes[name] * signs)[:, order].astype(attributes[name].dtype)
     if "labels_" in attributes:
         model.labels_ = np.where(model.labels_ < 0, -1, partners[model.labels_])
+    if isinstance(model, cluster.BisectingKMeans):  # it predicts from a tree, not from its centres
+        model.predict = partial(_renumbered, model.predict, partners)
+
+
+def _renumbered(predict: Callable[[Any], IntArray], partners: IntArray, X: Any) -> IntArray:
+    return partners[predict(X)]
+
+
+def _by_row(model: Estimator) -> tuple[str, ...]:
+    if isinstance(model, _MIXTURES):
+        return _BY_ROW + _OF_MIXTURES + (() if model.covariance_type == "tied" else _UNLESS_TIED)
+    return () if isinstance(model, LinearDiscriminantAnalysis) else _BY_ROW
+
+
+def _has_fixed_signs(model: Estimator) -> bool:
+    return getattr(model, "positive_code", False) or getattr(model, "positive_dict", False)
 
 
 def _forget_order_of_sticks(model: Estimator) -> None:
-    """Swap a Dirichlet process, which is ordered, for the distribution with its log weights."""
+    """Replace a Dirichlet process, whose components have an order, by a Dirichlet distribution.
+
+    It gets the same expected log weights, so the model's predictions do not change.
+    """
     if model.weight_concentration_prior_type != "dirichlet_process":
         return
     a, b = model.weight_concentration_

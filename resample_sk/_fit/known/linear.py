@@ -7,7 +7,7 @@ from sklearn import linear_model, svm
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.preprocessing import PolynomialFeatures, StandardScaler
 
-from ..._typing import Estimator
+from ..._typing import Array, Estimator, IntArray
 from .composites import everything_in
 
 # Their tol bounds the mean gradient, which can be small far from the optimum if there are many
@@ -63,6 +63,16 @@ def depends_on_coef_alone(model: Estimator) -> bool:
     return type(model) in _COEF_ALONE
 
 
+def rearrange_inputs(model: Estimator, places: IntArray, signs: Array) -> None:
+    """Make a scaler or linear model expect its column j, times its sign, at ``places[j]``."""
+    width = model.n_features_in_
+    order, signs = np.argsort(places[:width]), signs[:width]
+    for name in ("coef_", "mean_", "scale_", "var_"):
+        if isinstance(value := vars(model).get(name), np.ndarray) and value.ndim:
+            signed = value * signs if name in ("coef_", "mean_") else value
+            setattr(model, name, signed[..., order].astype(value.dtype))
+
+
 def solver_rank(model: Estimator) -> int | None:
     """The rank that a fitted least-squares solver took its columns to have, if it says."""
     is_least_squares = isinstance(model, linear_model.LinearRegression)
@@ -78,7 +88,7 @@ def may_stop_short(model: Estimator) -> bool:
 
 def only_rescales(step: Estimator) -> bool:
     """Whether a step does nothing but change the unit, and perhaps the origin, of each column."""
-    return isinstance(step, StandardScaler)
+    return type(step) is StandardScaler
 
 
 def centres(step: Estimator) -> bool:

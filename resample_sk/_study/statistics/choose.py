@@ -6,17 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from ..._fit.columns.schema import Schema
 from ..._fit.fitter import Fitter
 from ..._fit.known.composites import name_of, unwrap
 from ..statistic import Values
 from .attribute import Attribute
-from .coefficients import Coefficients
+from .coefficients import CoefficientsAsGiven, CoefficientsByColumn
 from .function import Function, count_arguments
+from .importance import PermutationImportance
 from .predictions import Predictions, Transformed
 
 
 def check_statistic(statistic: Any) -> None:
+    """Refuse an argument of the wrong type, before anything is fitted."""
     if not isinstance(statistic, str) and not callable(statistic):
         raise TypeError(
             "statistic must be 'auto', the name of a fitted attribute such as 'coef_', "
@@ -27,26 +28,27 @@ def check_statistic(statistic: Any) -> None:
 
 
 def choose_statistic(statistic: Any, fitter: Fitter) -> Values:
+    """By default the coefficients, or else the importances, or else the predictions."""
     full = fitter.full
-    fitted, final, schema = full.fitted, full.final, full.schema
     if callable(statistic):
         return Function(statistic, full)
-    wants_intercept = statistic == "intercept_" and hasattr(final, "intercept_")
-    if full.guard is not None and (statistic in ("auto", "coef_") or wants_intercept):
-        return Coefficients(full, statistic)
-    if statistic != "auto" and hasattr(final, "vocabulary_"):  # its columns are its outputs
-        return Attribute(fitted, Schema(fitted, [], outputs=True), statistic, all_columns=False)
+    if statistic == "permutation_importance":
+        return PermutationImportance(fitter)
+    wants_intercept = statistic == "intercept_" and full.has("intercept_")
+    if full.has("coef_") and (statistic in ("auto", "coef_") or wants_intercept):
+        kind = CoefficientsAsGiven if full.table is None else CoefficientsByColumn
+        return kind(full, statistic)
     if statistic != "auto":
-        return Attribute(fitted, schema, statistic, all_columns=False)
-    if hasattr(final, "feature_importances_"):
-        return Attribute(fitted, schema, "feature_importances_", all_columns=True)
+        return Attribute(full, statistic)
+    if full.has("feature_importances_"):
+        return Attribute(full, "feature_importances_", all_columns=True)
     return _at_training_rows(fitter)
 
 
 def _at_training_rows(fitter: Fitter) -> Predictions:
     method = _response_method(fitter)
     found = Predictions(fitter, method, fitter.data.X)
-    if not found.estimate.size or not np.isfinite(found.estimate[~found.passed_on]).all():
+    if not found.size or (method != "transform" and not np.isfinite(found.estimate).all()):
         raise ValueError(
             f"The estimator's {method} is empty or not finite for the full data. "
             "Name a fitted attribute as the statistic, or pass f(estimator)."

@@ -3,48 +3,59 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from copy import deepcopy
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ..._data import rows as containers
+from ..._fit.columns import alignment
 from ..._fit.columns.coefficients import same_classes
+from ..._fit.columns.schema import Schema
 from ..._fit.findings import ReadByPosition
 from ..._fit.fits import Fits
 from ..._fit.full_fit import FullFit
-from ..._fit.known import components as alignment
-from ..._fit.known.composites import unwrap
+from ..._fit.known import components
 from ..._fit.one_fit import Refit
 from ..._typing import Array, Estimator
 from .. import values
 from ..statistic import Values
-
-_USES_LATER_STEPS = ("predict", "predict_proba", "decision_function", "score", "coef_")
+from .uses import Uses, uses_of
 
 
 class Function(Values):
-    """``f(estimator)``, or ``f(estimator, X, y)`` with the resample."""
+    """``f(estimator)``, or ``f(estimator, X, y)`` with the resample.
+
+    The function gets each refit with its components aligned. If it reads columns or classes by
+    position, and a refit's are not the full fit's, that is reported.
+    """
 
     why_not_batched = "only coefficients and predictions are batched, not this statistic"
 
     def __init__(self, function: Callable[..., Any], full: FullFit) -> None:
-        self.function, self.fitted, data = function, full.fitted, full.data
+        self.function, self.full = function, full
         self.n_arguments = count_arguments(function)
         self.takes_weights = "sample_weight" in values.parameters(function)
         self.needs_weights = "sample_weight" in values.required(function)
-        self.by_position = values.mentions(function, "coef_", "feature_importances_")
-        self.by_position &= not values.mentions(function, "get_support", "get_feature_names_out")
-        self.schema = full.schema
-        self.guard = full.guard if values.mentions(function, "coef_") else None
-        rows = np.arange(data.n_rows)
-        y = None if data.y is None else containers.take(data.y, rows)
-        whole = Refit(full.fitted, rows, containers.take(data.X, rows), y)
-        self.reference = values.Reference(
-            self._call(whole, data.sample_weight), values.function_name(function)
-        )
+        name = values.function_name(function)
+        self.reference = values.Reference(self._of_full_fit(full.fitted), name)
         self.shape, self.names = self.reference.shape, self.reference.names
         self.estimate = self.reference.estimate
+
+    @cached_property
+    def uses(self) -> Uses:
+        """What the function asks of the model."""
+        return uses_of(self._of_full_fit, self.full.fitted)
+
+    @property
+    def schemas(self) -> list[Schema]:
+        """The columns that the function reads by position."""
+        return [self.full.columns_before(position) for position in sorted(self.uses.columns)]
+
+    @property
+    def reads_coefficients(self) -> bool:
+        """Whether it reads the coefficients of a linear model whose columns we can follow."""
+        return "coef_" in self.uses.names and self.full.guard is not None
 
     def key(self) -> Any:
         return self.function
@@ -52,42 +63,50 @@ class Function(Values):
     def values(self, fits: Fits) -> Array:
         return np.array([self._of(fits, b) for b in range(len(fits))])
 
+    def _of(self, fits: Fits, b: int) -> Array:
+        refit = fits.refit(b)
+        model = alignment.aligned(self.full, refit.model, self.uses.n_steps)
+        value = self._call(model, refit, self._weights(fits, b))
+        if not self._is_comparable(model, refit):
+            ReadByPosition.report("What the statistic function takes from the model")
+        return self.reference.read(value)
+
+    def _is_comparable(self, model: Estimator, refit: Refit) -> bool:
+        """Whether all that the function reads by position stands where it does in the full fit."""
+        uses, full = self.uses, self.full
+        if uses.reads_classes and not same_classes(model, full.fitted):
+            return False
+        found = alignment.match(full, model, -1) if uses.reads_components else None
+        if found and not components.is_aligned(*found):
+            return False
+        for schema in self.schemas:
+            placement = schema.place(model)
+            placement.report_unmatched()
+            has_same_meanings = not placement.origin_moved and np.all(placement.signs > 0)
+            if not (has_same_meanings if uses.matches_by_name else placement.in_place):
+                return False
+        if full.guard is None or not self.reads_coefficients:
+            return True
+        return not full.guard.check(refit, full.schema.place(refit.model))[0].any()
+
+    def _of_full_fit(self, model: Estimator) -> Any:
+        data = self.full.data
+        rows = np.arange(data.n_rows)
+        given = (data.X, data.y) if self.n_arguments > 1 else (None, None)
+        X, y = (None if part is None else containers.take(part, rows) for part in given)
+        return self._call(model, Refit(model, rows, X, y), data.sample_weight)
+
     def _weights(self, fits: Fits, b: int) -> Array | None:
         if not self.takes_weights:
             return None
         (rows, drawn), own = fits.resamples.rows(b), fits.full.data.sample_weight
         return drawn if own is None else own[rows] * (1 if drawn is None else drawn)
 
-    def _call(self, refit: Refit, weights: Array | None, model: Estimator | None = None) -> Any:
+    def _call(self, model: Estimator, refit: Refit, weights: Array | None) -> Any:
         if weights is None and self.needs_weights:
             weights = np.ones(len(refit.rows))
         extra = {"sample_weight": weights} if self.takes_weights and weights is not None else {}
-        arguments = (refit.model if model is None else model, refit.X, refit.y)
-        return self.function(*arguments[: self.n_arguments], **extra)
-
-    def _of(self, fits: Fits, b: int) -> Array:
-        refit, weights = fits.refit(b), self._weights(fits, b)
-        placement = self.schema.place(refit.model)
-        fits.full.align(refit.model, placement)
-        comparable = placement.in_place and same_classes(refit.model, self.fitted)
-        if self.guard is not None and comparable:
-            comparable = not self.guard.check(refit, placement)[0].any()
-        if self.by_position and not comparable:
-            ReadByPosition.report("coef_")
-        return self.reference.read(
-            self._call(refit, weights, self._with_aligned_steps(refit.model))
-        )
-
-    def _with_aligned_steps(self, model: Estimator) -> Estimator | None:
-        """Aligning an early step spoils the later ones, so do it only if those go unused."""
-        looks = values.mentions(self.function, "components_", "cluster_centers_")
-        if not looks or values.mentions(self.function, *_USES_LATER_STEPS):
-            return None
-        model = deepcopy(model)
-        for step, reference in zip(unwrap(model)[0], unwrap(self.fitted)[0]):
-            if alignment.is_alignable(step):
-                alignment.align(step, *alignment.match(step, reference))
-        return model
+        return self.function(*(model, refit.X, refit.y)[: self.n_arguments], **extra)
 
 
 def count_arguments(function: Callable[..., Any]) -> int:
