@@ -4,14 +4,13 @@ from __future__ import annotations
 
 from typing import Any
 
-from .._methods.run import run_bootstrap
+from .._methods.auto import bootstrap_study, check_n_resamples
 from .._results.base import announced
 from .._results.bootstrap import BootstrapResult, bootstrap_result
 from .._run.options import Options
 from .._study.fixed.study import CurveStudy, FixedStudy, MetricStudy
-from .._validation import check_count
 from ..schemes import Parametric, Pooled, RandomizedLabels, Residual, Scheme, Smoothed, Wild
-from ..schemes._names import bootstrap_plan, bootstrap_scheme
+from ..schemes._names import bootstrap_scheme
 
 
 def bootstrap_metric(
@@ -25,7 +24,7 @@ def bootstrap_metric(
     groups: Any = None,
     strata: Any = None,
     sample_weight: Any = None,
-    n_resamples: int = 9999,
+    n_resamples: int | str = 9999,
     on_failure: str = "warn",
     memory: Any = None,
     n_jobs: int | None = None,
@@ -64,8 +63,8 @@ def bootstrap_metric(
         Clusters are drawn whole, and strata are resampled separately.
     sample_weight : array-like of shape (n,), default=None
         Weights for the metric, which follow their rows. They are not frequencies.
-    n_resamples : int, default=9999
-        How many resamples to draw.
+    n_resamples : int or "auto", default=9999
+        How many resamples to draw, as for ``bootstrap``.
     on_failure, memory, n_jobs, random_state, verbose
         As for ``bootstrap``. A resample for which a metric is not defined counts as failed. That
         metric is NaN there, and the others keep their values.
@@ -124,7 +123,7 @@ def bootstrap_curve(
     groups: Any = None,
     strata: Any = None,
     sample_weight: Any = None,
-    n_resamples: int = 9999,
+    n_resamples: int | str = 9999,
     on_failure: str = "warn",
     memory: Any = None,
     n_jobs: int | None = None,
@@ -205,7 +204,7 @@ def bootstrap_curve(
     return bootstrap_fixed(study, scheme, n_resamples)
 
 
-def scheme_of_rows(scheme: Any, n_resamples: int) -> Scheme:
+def scheme_of_rows(scheme: Any, n_resamples: int | str) -> Scheme:
     """Check ``scheme`` and ``n_resamples``. The scheme must draw or weight the real rows."""
     scheme = bootstrap_scheme(scheme)
     if isinstance(scheme, Parametric | Pooled | RandomizedLabels | Residual | Smoothed | Wild):
@@ -213,10 +212,9 @@ def scheme_of_rows(scheme: Any, n_resamples: int) -> Scheme:
             f"{type(scheme).__name__} makes new data, and a test score needs the real rows. Use "
             "scheme='paired', or 'block' for a time series."
         )
-    check_count("n_resamples", n_resamples, 2)
+    check_n_resamples(n_resamples)
     return scheme
 
 
-def bootstrap_fixed(study: FixedStudy, scheme: Scheme, n_resamples: int) -> BootstrapResult:
-    plan = bootstrap_plan(scheme, study, n_resamples)
-    return announced(bootstrap_result(run_bootstrap(study, scheme, plan)))
+def bootstrap_fixed(study: FixedStudy, scheme: Scheme, n_resamples: int | str) -> BootstrapResult:
+    return announced(bootstrap_result(bootstrap_study(study, scheme, n_resamples)))

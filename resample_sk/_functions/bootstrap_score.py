@@ -28,7 +28,7 @@ def bootstrap_score(
     groups: Any = None,
     strata: Any = None,
     sample_weight: Any = None,
-    n_resamples: int = 9999,
+    n_resamples: int | str = 9999,
     on_failure: str = "warn",
     memory: Any = None,
     n_jobs: int | None = None,

@@ -46,17 +46,25 @@ class Ranking:
         steps, self.cell_of_row = np.unique(step + len(step) * is_positive, return_inverse=True)
         self.n_cells, self._n_negative = len(steps), np.searchsorted(steps, len(step))
         negative, positive = steps[: self._n_negative], steps[self._n_negative :] - len(step)
-        # For each cell, how many cells of the other class score higher, or at least as high.
-        self._positives_above = np.searchsorted(positive, negative, "left")
-        self._positives_not_below = np.searchsorted(positive, negative, "right")
+        # For each positive cell, how many negative cells score at least as high.
         self._negatives_not_below = np.searchsorted(negative, positive, "right")
+        # The ROC curve crosses each negative cell from a foot to a top, which differ if it is tied
+        # with a positive cell. Each is given as a number of cells: all the negative ones, and the
+        # positive ones found so far. A last entry stands for the end of the curve.
+        self._foot, self._top = (
+            np.r_[len(negative) + np.searchsorted(positive, negative, side), len(steps)]
+            for side in ("left", "right")
+        )
+        self._has_ties = not np.array_equal(self._foot, self._top)
 
     def roc_auc(self, totals: Array) -> Array:
         """The chance that a positive row outscores a negative one, a tie counting half."""
         negative, positive = self._split(totals)
         found = running_sums(positive)
-        beaten = found.take(self._positives_above, 1) + found.take(self._positives_not_below, 1)
-        missed = found[:, -1:] - beaten / 2  # counting mistakes makes a perfect score exactly 1
+        foot, top = (
+            found.take(ends[:-1] - self._n_negative, 1) for ends in (self._foot, self._top)
+        )
+        missed = found[:, -1:] - (foot + top) / 2  # counting these makes a perfect score exactly 1
         pairs = negative.sum(axis=1) * found[:, -1]
         return 1 - columns.divide(np.einsum("bc,bc->b", negative, missed), pairs)
 
@@ -72,18 +80,16 @@ class Ranking:
 
         Tied scores give a sloping line. At a vertical step the curve takes the top.
         """
-        false, found = map(running_sums, self._split(totals))
-        allowed = rates * false[:, -1:]
-        cell = _search(false, allowed * (1 + _ROUNDING), "right") - 1  # the one that passes it
-        is_end = cell == self._n_negative
-        cell[is_end] = 0
-        before, after = _at(false, cell), _at(false, cell + 1)
-        share = np.clip(columns.divide(allowed - before, after - before), 0, 1)
-        low, high = (
-            _at(found, n[cell]) for n in (self._positives_above, self._positives_not_below)
-        )
-        hits = np.where(is_end, found[:, -1:], low + share * (high - low))
-        return columns.divide(hits, found[:, -1:] * (false[:, -1:] > 0))
+        k, sums = self._n_negative, running_sums(totals)
+        negatives = sums[:, k, None]
+        allowed = rates * negatives
+        cell = _search(sums[:, : k + 1], allowed * (1 + _ROUNDING), "right") - 1  # which passes it
+        reached = _at(sums, self._foot[cell])
+        if self._has_ties:
+            before, after = _at(sums, cell), _at(sums, cell + 1)
+            share = np.maximum(allowed - before, 0) / np.where(after > before, after - before, 1)
+            reached = reached + share * (_at(sums, self._top[cell]) - reached)
+        return columns.divide(reached - negatives, (sums[:, -1:] - negatives) * (negatives > 0))
 
     def precision_recall_curve(self, recalls: Array, totals: Array) -> Array:
         """The precision at the highest threshold that reaches each recall: (B, len(recalls)).
@@ -116,4 +122,5 @@ def _search(rising: Array, values: Array, side: str) -> Array:
 
 
 def _at(values: Array, places: Array) -> Array:
-    return np.take_along_axis(values, places, axis=1)
+    """``take_along_axis``, without its overhead."""
+    return values.take(places + np.arange(0, values.size, values.shape[1])[:, None])

@@ -119,7 +119,8 @@ def test_the_interval_of_a_score_agrees_with_scipy_on_the_same_replicates():
     same = type("Same", (), {"bootstrap_distribution": result.replicates})
     theirs = stats.bootstrap((y, predicted), r2, paired=True, n_resamples=0, bootstrap_result=same)
     # The two interpolate quantiles differently, by up to one order statistic.
-    assert_allclose(result.confidence_interval(), theirs.confidence_interval, atol=0.02 * result.se)
+    ours = result.confidence_interval(method="bca")
+    assert_allclose(ours, theirs.confidence_interval, atol=0.02 * result.se)
 
 
 def test_real_weights_give_any_scorer_what_they_give_a_vectorised_one():

@@ -16,9 +16,10 @@ from sklearn.metrics import get_scorer, get_scorer_names
 from ..._fit.fitter import Fitter
 from ..._format import portable
 from ..._inference import calibration, confusion, scores
-from .losses import make_loss, require_probabilities
+from .losses import at_own_precision, make_loss, require_probabilities
 from .predictions import Predictor
 from .scores import Formula, RowScore, Scorer, SetScore
+from .survival import CONCORDANCE, concordance_score
 from .target import Target
 
 _CALIBRATION = {
@@ -77,7 +78,7 @@ def named_scorers(scoring: Any) -> dict[str, Any]:
 
 def _check_scorer(scorer: Any) -> None:
     if isinstance(scorer, str):
-        if scorer not in (valid := [*_CALIBRATION, *_DIAGNOSTIC, *get_scorer_names()]):
+        if scorer not in (valid := [*_CALIBRATION, CONCORDANCE, *_DIAGNOSTIC, *get_scorer_names()]):
             raise ValueError(f"scoring={scorer!r} is not known. Use one of {', '.join(valid)}.")
     elif not callable(scorer):
         raise ValueError(
@@ -119,6 +120,8 @@ def make_score(
     if not isinstance(scorer, str):
         return Scorer(name, portable(scorer), predictor)
     target = predictor.target
+    if scorer == CONCORDANCE:
+        return concordance_score(predictor)
     if scorer in _CALIBRATION:
         require_two_classes(repr(scorer), fitter, target)
         return Formula(_CALIBRATION[scorer], "predict_proba", by_optimism=True)
@@ -127,9 +130,11 @@ def make_score(
     if target.n_classes and target.n_classes > len(fitter.fitted.classes_):
         # The test set holds a class that the model has never seen.
         return Scorer(name, get_scorer(scorer), predictor)
+    if scorer in ("neg_brier_score", "neg_log_loss") and target.y.ndim > 1:
+        return Scorer(name, get_scorer(scorer), predictor)  # its own rule for several labels
     if scorer in _MEAN_LOSSES:
         loss, of_error = _MEAN_LOSSES[scorer]
-        return RowScore(make_loss(loss, fitter, target), of_error)
+        return RowScore(at_own_precision(make_loss(loss, fitter, target), predictor), of_error)
     fast: RowScore | Formula | None = None
     if scorer in _OVER_CLASSES and target.n_classes:
         fast = Formula(partial(scores.macro, _OVER_CLASSES[scorer], target.n_classes), "predict")
@@ -182,5 +187,6 @@ def _for_one_output(
     if not out_of_bag:
         return Formula(scores.r2, "predict")
     # The variance of y among a few rows is too noisy to divide by, so use that of all the rows.
-    variance = target.means((target.y - target.means(target.y)) ** 2)[0]
-    return RowScore(squared, partial(_explained, variance))
+    squares = (target.y - target.means(target.y)) ** 2
+    variance = target.means(squares)[0]
+    return RowScore(squared, partial(_explained, variance), squares / variance)

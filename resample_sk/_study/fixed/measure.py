@@ -22,6 +22,11 @@ class Cells:
     size: int
 
     @cached_property
+    def narrow(self) -> Array:
+        """``of_row`` in the smallest integers that hold it, so that more of it stays in cache."""
+        return self.of_row.astype(np.min_scalar_type(self.size))
+
+    @cached_property
     def members(self) -> sparse.csc_matrix:
         """Whether each row is in each cell: shape (size, n_rows)."""
         n = len(self.of_row)
@@ -62,7 +67,8 @@ class Block:
         rows = resamples.row_matrix() if is_drawn else None
         if rows is None:
             return np.ascontiguousarray((cells.members @ self.weights.T).T)
-        drawn = cells.of_row.take(rows, mode="wrap")  # every row is in range; this mode is quickest
+        # Every row is in range, and "wrap" is the quickest mode.
+        drawn = cells.narrow.take(rows, mode="wrap").astype(np.intp)
         if len(rows) > 1:
             drawn += cells.size * np.arange(len(rows))[:, None]
         weights = None if self.sample_weight is None else self.sample_weight.take(rows).ravel()

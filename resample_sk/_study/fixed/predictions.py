@@ -103,7 +103,7 @@ class Predictions:
     @cached_property
     def scores(self) -> Array:
         """A number for each row that rises with the chance of the positive class."""
-        positive, y_pred = self.positive, self.y_pred
+        classes, y_pred = self.classes, self.y_pred
         if y_pred.dtype.kind not in "biuf" or (self._holds_labels and not self.is_from_a_model):
             raise Unsuitable(
                 "needs scores or probabilities, and y_pred holds hard labels. Pass "
@@ -112,7 +112,7 @@ class Predictions:
             )
         if y_pred.ndim == 1:
             return y_pred.astype(float)
-        return self.by_class[:, self.classes.index(positive)]
+        return self.by_class[:, classes.index(self.positive)]
 
     @cached_property
     def by_class(self) -> Array:

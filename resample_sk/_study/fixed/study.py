@@ -78,6 +78,8 @@ class FixedStudy(Study):
 class _OfArrays(FixedStudy):
     """Predictions that the user made. ``arguments`` holds them, checked and copied."""
 
+    _argument = "y_pred"
+
     def __init__(
         self,
         y_true: Any,
@@ -97,8 +99,8 @@ class _OfArrays(FixedStudy):
                 "model, pass its predictions, or use bootstrap_score."
             )
         self.seed, self.options, self.y_true = seed, options, as_array(y_true, "y_true")
-        n, predicted = len(self.y_true), as_array(y_pred, "y_pred")
-        check_length("y_pred", predicted, n)
+        n, predicted = len(self.y_true), as_array(y_pred, self._argument)
+        check_length(self._argument, predicted, n)
         _check_index(y_true, y_pred)
         self.sample_weight = None if sample_weight is None else checked_weights(sample_weight, n)
         self.layout = layout_of([y_true], [groups], [strata])
@@ -125,7 +127,7 @@ class _OfArrays(FixedStudy):
             return None
 
     @property
-    def remarks(self) -> tuple[str, ...]:  # type: ignore[override]
+    def remarks(self) -> tuple[str, ...]:
         """Say which class was taken as positive, since the numbers do not show it."""
         data = self.data
         if data.threshold is not None:
@@ -169,6 +171,7 @@ class CurveStudy(_OfArrays):
 
     # The points of a curve are order statistics or nearly so, which a jackknife misjudges.
     default_interval = "percentile"
+    _argument = "y_score"
 
     def __init__(self, curve: str, grid: Any, **arguments: Any) -> None:
         check_choice("kind", curve, curves.KINDS)

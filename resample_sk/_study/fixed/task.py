@@ -77,9 +77,10 @@ class MeasureTask:
         for name, measure in self.measures.items():
             if measure.is_vectorised:
                 values[:, self._places[name]] = measure.of_block(block).reshape(len(resamples), -1)
-        unfinished = np.flatnonzero((np.isnan(values) & self._is_defined).any(axis=1)).tolist()
-        if not unfinished:
+        is_missing = np.isnan(values) & self._is_defined
+        if not is_missing.any():
             return Batch({"values": values})
+        unfinished = np.flatnonzero(is_missing.any(axis=1)).tolist()
         with config_context(**{**self.config, "skip_parameter_validation": True}):
             done = one_by_one(partial(self._finish, values), {}, resamples, strict, unfinished)
         return Batch({"values": values}, done.failures)

@@ -125,7 +125,8 @@ def _smallest_class(data: Predictions) -> float:
 
 def ranked(data: Predictions, merge_positives: bool) -> tuple[Ranking, Cells]:
     data.require_two_classes()
-    ranking = Ranking(data.is_positive, data.scores, merge_positives)
+    scores = data.scores  # hard labels are the first thing to refuse
+    ranking = Ranking(data.is_positive, scores, merge_positives)
     return ranking, Cells(ranking.cell_of_row, ranking.n_cells)
 
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from ..._data import rows
 from ..._data.layout import check_length, layout_of
+from ..._data.masks import check_mask_is_obeyed
 from ..._run.options import Options
 from ..._typing import Array
 from ..._validation import check_choice
@@ -59,6 +60,10 @@ class PlainStudy(Study):
         self.statistic, self.paired, self.vectorized = statistic, paired, vectorized
         self.seed, self.options = seed, options
         self.caller = Caller(statistic, self.arrays, self.design)
+        check_mask_is_obeyed(
+            lambda *arrays: Caller(statistic, list(arrays), self.design).reference.estimate,
+            self.arrays,
+        )
         reference = self.caller.reference
         self.shape, self.names, self.estimate = reference.shape, reference.names, reference.estimate
         is_of_pairs = paired and not self.shape
@@ -70,6 +75,8 @@ class PlainStudy(Study):
         self.trials = None if self._metric is None else np.array([self._metric.trials])
 
     def numeric(self, scheme: str) -> list[Array]:
+        for array in self.arrays:
+            rows.refuse_masked(array, "data")
         try:
             floats = [rows.as_floats(array) for array in self.arrays]
         except (TypeError, ValueError) as error:

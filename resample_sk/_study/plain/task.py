@@ -11,7 +11,9 @@ from ..._run.task import Batch, one_by_one
 from ...schemes._resamples import Resamples
 from ..fixed.task import block_size_for
 from .caller import Caller
-from .vectorised import OfBlock
+from .vectorised import Mean, OfBlock
+
+_MOST_DELETIONS = 256
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +36,8 @@ class PlainTask:
         return "refit" if self.of_block is None else "batched"
 
     def block_size(self, sparse: bool) -> int | None:
+        if sparse and isinstance(self.of_block, Mean):  # it reads only the rows that are left out
+            return _MOST_DELETIONS
         return None if self.of_block is None else block_size_for(self.caller.design.n_rows)
 
     def key(self) -> Any:

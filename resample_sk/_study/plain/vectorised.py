@@ -23,8 +23,6 @@ from .caller import Caller
 OfBlock = Callable[[Resamples], "Array | None"]
 """Gives a row of values for each resample, or None if these resamples must be taken one by one."""
 
-_CELLS_IN_CACHE = 2**14
-
 
 @dataclass(frozen=True)
 class ByMeasure:
@@ -98,13 +96,8 @@ class Mean(AlongAxis):
         return super().__call__(resamples)
 
     def _of_drawn(self, drawn: Array) -> Array:
-        """Gather a few resamples at a time, so that they are summed while still in the cache."""
-        x, step = self._arrays[0], max(1, _CELLS_IN_CACHE // drawn.shape[1])
-        sums = [
-            x.take(drawn[start : start + step], mode="wrap").sum(axis=1)
-            for start in range(0, len(drawn), step)
-        ]
-        return np.concatenate(sums)[:, None] / drawn.shape[1]
+        # Every position is in range, and "wrap" is the quickest mode.
+        return self._arrays[0].take(drawn, mode="wrap").sum(axis=1, keepdims=True) / drawn.shape[1]
 
     def _without(self, resamples: Resamples) -> Array:
         """A jackknife needs only the rows that are left out."""
