@@ -7,6 +7,7 @@ display. ``plot(ax=)`` draws it again, and ``ax_`` and ``figure_`` are there for
 from ._band import PredictionBandDisplay
 from ._calibration import CorrectedCalibrationDisplay
 from ._coefficients import CoefficientDisplay
+from ._curve import CurveDisplay
 from ._distribution import BootstrapDistributionDisplay
 from ._error import ExcessErrorDisplay
 from ._influence import InfluenceDisplay
@@ -17,6 +18,7 @@ __all__ = [
     "BootstrapDistributionDisplay",
     "CoefficientDisplay",
     "CorrectedCalibrationDisplay",
+    "CurveDisplay",
     "ExcessErrorDisplay",
     "InfluenceDisplay",
     "JackknifeAfterBootstrapDisplay",

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from sklearn.base import is_classifier
 
-from .._data import rows
 from .._format import public
 from .._typing import Array
-from . import _base
+from . import _base, _series
 from ._base import MAIN, MUTED, Display
+from ._features import arrange, as_column
 
 
 @public("resample_sk.plots")
@@ -23,12 +23,19 @@ class PredictionBandDisplay(Display):
     Parameters
     ----------
     x, prediction, low, high : ndarray of shape (n_points,)
+        ``x`` holds numbers, or the names of categories.
     observed : pair of ndarray, default=None
         Points (x, y) to draw behind the band.
     feature_name, response_name, interval_name : str
         For the axes and the legend.
     is_curve : bool, default=True
         Join the points. Otherwise each has a bar of its own.
+    levels : ndarray of shape (n_points,), default=None
+        For several curves, the name of the curve that each point belongs to.
+
+    See Also
+    --------
+    CurveDisplay : The prediction along a feature, averaged over the other features.
     """
 
     x: Array
@@ -40,6 +47,7 @@ class PredictionBandDisplay(Display):
     response_name: str = "Prediction"
     interval_name: str = "Pointwise interval"
     is_curve: bool = True
+    levels: Array | None = None
 
     @classmethod
     def from_estimator(
@@ -54,28 +62,32 @@ class PredictionBandDisplay(Display):
         kind: str = "confidence",
         ax: Any = None,
     ) -> PredictionBandDisplay:
-        """Draw ``predict_interval(X)`` of a fitted ``BootstrapSE``.
+        """Draw ``predict_interval(X)`` of a fitted wrapper.
 
         Parameters
         ----------
-        estimator : BootstrapSE
+        estimator : BootstrapSE, or InfinitesimalJackknife of a bagged ensemble
         X : array or data frame
-            Where to predict. For a curve, vary one column and hold the others fixed. If others
-            vary too, each row gets a bar of its own.
+            Where to predict. For a curve, vary one column and hold the others fixed. If
+            categorical columns vary too, there is a curve for each level. If any others do, each
+            row gets a bar of its own.
         y : array-like, default=None
             The responses at X, to draw as points.
         feature : str or int, default=None
-            The column along the axis. None will do if only one varies.
+            The column along the axis, numeric or categorical. None will do if only one varies.
         output : class label or int, default=None
             The class whose probability to draw, or which of a regressor's outputs. None will do
             for one output, and is the second of two classes.
         confidence_level, kind
             As for ``predict_interval``.
         ax : matplotlib Axes, default=None
+            Where to draw. None makes a new figure.
         """
         interval_at = _base.fitted(estimator, "predict_interval", cls, "a BootstrapSE")
-        feature_name, x = _feature(X, feature)
-        low, high = interval_at(X, confidence_level, kind)
+        feature_name, x, levels, is_curve = arrange(X, feature)
+        low, high = interval_at(
+            X, confidence_level, **({} if kind == "confidence" else {"kind": kind})
+        )
         method = "predict_proba" if is_classifier(estimator) else "predict"
         outputs = [np.reshape(v, (len(x), -1)) for v in (getattr(estimator, method)(X), low, high)]
         j, response_name, seen = _output(estimator, method, outputs[0].shape[1], output, y)
@@ -83,7 +95,7 @@ class PredictionBandDisplay(Display):
         title = f"Pointwise {100 * confidence_level:g}% {kind} interval"
         observed = None if seen is None else (x, seen)
         names = feature_name, response_name, title
-        return cls(x, prediction, low, high, observed, *names, _is_curve(X, x)).plot(ax)
+        return cls(x, prediction, low, high, observed, *names, is_curve, levels).plot(ax)
 
     @classmethod
     def from_result(
@@ -96,53 +108,45 @@ class PredictionBandDisplay(Display):
                 f"x, prediction and the limits must be of one length; got {len(x)}, "
                 f"{len(prediction)} and {len(low)}. Pass one output, or one class."
             )
+        x = as_column(x)
         return cls(x, prediction, low, high).plot(ax)
 
     def _draw(self, ax: Any) -> None:
-        order = np.argsort(self.x, kind="stable")
-        x, middle, low, high = (v[order] for v in (self.x, self.prediction, self.low, self.high))
-        if self.is_curve:
-            ax.plot(x, middle, color=MAIN, linewidth=1.6, label="Fit", zorder=3)
-            ax.fill_between(x, low, high, color=MAIN, alpha=0.25, lw=0, label=self.interval_name)
+        places = self._places(ax)
+        if not self.is_curve:
+            ax.scatter(places, self.prediction, 9, MAIN, linewidths=0, label="Fit", zorder=3)
+            style = {"color": MAIN, "alpha": 0.35, "linewidth": 1}
+            ax.vlines(places, self.low, self.high, label=self.interval_name, **style)
+        elif self.levels is None:
+            self._draw_curve(ax, slice(None), "Fit").set_label(self.interval_name)
         else:
-            ax.scatter(x, middle, 9, MAIN, linewidths=0, label="Fit", zorder=3)
-            ax.vlines(x, low, high, color=MAIN, alpha=0.35, linewidth=1, label=self.interval_name)
+            for level in dict.fromkeys(self.levels.tolist()):
+                self._draw_curve(ax, self.levels == level, level)
         if self.observed is not None:
-            ax.scatter(
-                *self.observed, 10, MUTED, marker="x", linewidths=0.6, label="Data", zorder=0
-            )
+            x, y = self.observed
+            x = _series.category_places(ax, x) + _spread(x) if _series.is_categorical(x) else x
+            ax.scatter(x, y, 10, MUTED, marker="x", linewidths=0.6, label="Data", zorder=0)
         ax.set(xlabel=_base.literal(self.feature_name), ylabel=_base.literal(self.response_name))
-        _base.legend_above(ax)
+        _base.legend_above(ax, None if self.levels is None else self.interval_name)
+
+    def _places(self, ax: Any) -> Array:
+        if not _series.is_categorical(self.x):
+            return self.x
+        return _series.category_places(ax, self.x) + _spread(self.x)
+
+    def _draw_curve(self, ax: Any, rows: Any, name: str) -> Any:
+        x, prediction, low, high = (v[rows] for v in (self.x, self.prediction, self.low, self.high))
+        draw = _series.bars if _series.is_categorical(x) else _series.band
+        return draw(ax, x, prediction, low, high, name)
 
 
-def _table(X: Any) -> Array:
-    table = np.asarray(X.toarray() if hasattr(X, "toarray") else X)
-    return table.reshape(rows.count(X), -1)
-
-
-def _feature(X: Any, feature: Any) -> tuple[str, Array]:
-    table = _table(X)
-    names = [*map(str, getattr(X, "columns", (f"x{j}" for j in range(table.shape[1]))))]
-    varying = np.flatnonzero(np.any(table != table[0], axis=0))
-    j = _base.position(
-        names, varying[0] if feature is None and len(varying) == 1 else feature, "feature"
-    )
-    try:
-        return names[j], table[:, j].astype(float)
-    except (TypeError, ValueError) as error:
-        raise ValueError(f"Feature {names[j]!r} is not numeric. Choose one that is.") from error
-
-
-def _is_curve(X: Any, x: Array) -> bool:
-    """Whether the other columns only follow x: as constants do, or its powers, which turn once."""
-    table = _table(X)[np.argsort(x, kind="stable")]
-    changes = table[1:] != table[:-1]
-    if changes.any(axis=0).sum() <= 1:
-        return True
-    if table.dtype.kind not in "iuf" or changes[np.diff(np.sort(x)) == 0].any():
-        return False
-    steps = np.sign(np.diff(table, axis=0))
-    return bool(np.sum(steps[1:] * steps[:-1] < 0, axis=0).max() <= 1)
+def _spread(x: Array) -> Array:
+    """Offsets that set the rows of each category side by side."""
+    offsets = np.zeros(len(x))
+    for category in np.unique(x):
+        rows = x == category
+        offsets[rows] = np.linspace(-0.35, 0.35, rows.sum() + 2)[1:-1]
+    return offsets
 
 
 def _output(
@@ -151,9 +155,8 @@ def _output(
     """Which column of the predictions, its name, and the responses on the same scale."""
     if method != "predict_proba":
         j = _base.position([f"output {j}" for j in range(width)], output, "output")
-        name = "Decision function" if method == "decision_function" else getattr(y, "name", None)
-        seen = None if y is None or method != "predict" else np.reshape(np.asarray(y), (-1, width))
-        return j, str(name or "Prediction"), None if seen is None else seen[:, j]
+        seen = None if y is None else np.reshape(np.asarray(y), (-1, width))[:, j]
+        return j, str(getattr(y, "name", None) or "Prediction"), seen
     classes = estimator.classes_.tolist()
     label = classes[1] if output is None and len(classes) == 2 else output
     if label not in classes:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import re
 import textwrap
+from collections import Counter
 from collections.abc import Sequence
 from numbers import Integral
 from typing import Any, TypeVar
@@ -19,6 +21,7 @@ MAIN, ACCENT, MUTED, FAINT = "C0", "C3", "0.45", "0.88"
 MOST_ROWS = 40
 _MANY_ROWS = 15
 _LINE = 64
+_LEGEND_LETTERS = 54
 
 _D = TypeVar("_D", bound="Display")
 
@@ -30,7 +33,7 @@ class Display:
     figure_: Any
 
     def plot(self: _D, ax: Any = None) -> _D:
-        """Draw it.
+        """Draw the display.
 
         Parameters
         ----------
@@ -49,11 +52,14 @@ class Display:
                 f"{type(self).__name__} needs matplotlib: pip install matplotlib"
             ) from error
         if ax is None:
-            ax = plt.subplots(figsize=self._size(), layout="constrained")[1]
+            ax = self._new_axes(plt)
         ax.spines[["top", "right"]].set_visible(False)
         self._draw(ax)
         self.ax_, self.figure_ = ax, ax.figure
         return self
+
+    def _new_axes(self, plt: Any) -> Any:
+        return plt.subplots(figsize=self._size(), layout="constrained")[1]
 
     def _size(self) -> tuple[float, float]:
         return 5.6, 3.6
@@ -63,7 +69,7 @@ class Display:
 
 
 class RowsDisplay(Display):
-    """One named row under another."""
+    """A display with a named row for each component, from the top down."""
 
     names: list[str]
 
@@ -75,6 +81,7 @@ class RowsDisplay(Display):
         return 4.6 + (0.06 if is_long else 0.075) * width, 1.1 + height * max(len(lines), 4)
 
     def _rows(self, ax: Any) -> Array:
+        """Label the rows, and return their positions on the y axis."""
         places = np.arange(len(self.names))
         ax.set_yticks(places, [literal(_wrapped(name)) for name in self.names], linespacing=1.05)
         ax.set_ylim(len(places) - 0.4, -0.6)
@@ -85,25 +92,41 @@ class RowsDisplay(Display):
         return places
 
 
-def legend_above(ax: Any) -> None:
-    """Outside the axes, where it can hide nothing."""
+def legend_above(ax: Any, title: str | None = None) -> None:
+    """Put the legend above the axes, where it hides nothing, in as many columns as fit."""
+    handles, labels = ax.get_legend_handles_labels()
+    n_columns = int(np.clip(_LEGEND_LETTERS // (max(map(len, labels), default=0) + 4), 1, 3))
+    n_columns = 3 if len(labels) <= 3 and sum(map(len, labels)) < _LEGEND_LETTERS else n_columns
     spacing = {"borderaxespad": 0.2, "columnspacing": 1.2, "handletextpad": 0.5}
-    place = {"loc": "lower center", "bbox_to_anchor": (0.5, 1), "ncols": 3}
-    ax.legend(frameon=False, fontsize="small", **place, **spacing)
+    place = {"loc": "lower center", "bbox_to_anchor": (0.5, 1), "ncols": n_columns}
+    text = {"fontsize": "small", "title": title and literal(title), "title_fontsize": "small"}
+    ax.legend(handles, labels, frameon=False, **text, **place, **spacing)
 
 
 def literal(text: Any) -> str:
-    """So that a name with dollar signs is not read as mathematics."""
+    """Escape dollar signs, between which matplotlib would read a name as mathematics."""
     return str(text).replace("$", r"\$")
 
 
+def without_prefixes(names: Sequence[str]) -> list[str]:
+    """Drop the prefixes that a ``ColumnTransformer`` adds, such as "num__".
+
+    Names that would then be alike keep theirs.
+    """
+    prefixes = {match[0] for name in names if (match := re.match(r"[\w-]+?__(?=\S)", name))}
+    pattern = re.compile(rf"(?<!\S)(?:{'|'.join(map(re.escape, prefixes))})")
+    short = [pattern.sub("", name) for name in names]
+    counts = Counter(short)
+    return [own if counts[own] == 1 else name for own, name in zip(short, names)]
+
+
 def axis_label(text: str) -> str:
-    """Wrapped, to fit along the side of a figure."""
+    """Escape and wrap a label, so that it fits along the side of a figure."""
     return literal(textwrap.fill(text, 40, max_lines=3, placeholder="…"))
 
 
 def _wrapped(name: str) -> str:
-    """At most two even lines. Names tend to differ at their ends, so it is the middle that goes."""
+    """Wrap a name onto at most two lines. A longer one loses its middle, and keeps its ends."""
     if len(name) <= _LINE:
         return name
     if len(name) > 2 * _LINE:
@@ -115,7 +138,7 @@ def _wrapped(name: str) -> str:
 
 
 def fitted(estimator: Any, attribute: str, display: type, needs: str) -> Any:
-    """An attribute of a fitted wrapper."""
+    """The attribute of a fitted wrapper, or an error that says what the display ``needs``."""
     if hasattr(estimator, "fit"):
         check_is_fitted(estimator)
     if not hasattr(estimator, attribute):
@@ -147,12 +170,16 @@ def position(names: Sequence[str], component: Any, argument: str = "component") 
     )
 
 
-def interval_title(result: Any, confidence_level: float, method: str) -> str:
-    return f"{100 * confidence_level:g}% {views.interval_title(result, method)} interval"
+def interval_title(
+    result: Any, confidence_level: float, method: str, options: dict[str, Any]
+) -> str:
+    """Such as "95% BCa interval". ``options`` are the others given to ``confidence_interval``."""
+    scope = " simultaneous" if options.get("simultaneous") else ""
+    return f"{100 * confidence_level:g}%{scope} {views.interval_title(result, method)} interval"
 
 
 def unit_labels(labels: Any, units: Any, unit_name: str) -> list[str]:
-    """A bare number would be taken for a value."""
+    """The units' labels. An integer becomes "row 3", so that it is not mistaken for a value."""
     labels = units if labels is None else remarks.labels_at(labels, units)
     return [
         f"{unit_name} {label}" if isinstance(label, Integral) else str(label) for label in labels
@@ -167,7 +194,7 @@ def most_influential(influence: Array, most: int = 5) -> Array:
 
 
 def annotate(ax: Any, labels: Sequence[str], x: Array, y: Array) -> None:
-    """Label points in turn, each on a side where it covers no other, or else not at all."""
+    """Label each point on a side where the text covers nothing. Skip it if there is none."""
     ax.autoscale_view()
     points = ax.transData.transform(np.column_stack([x, y]))
     taken: list[Any] = []

@@ -39,7 +39,7 @@ class BootstrapDistributionDisplay(Display):
     def from_estimator(
         cls, estimator: Any, component: Any = None, **options: Any
     ) -> BootstrapDistributionDisplay:
-        """Draw it for a fitted ``BootstrapSE``. The other arguments are as for ``from_result``."""
+        """Draw the display for a fitted ``BootstrapSE``, with the options of ``from_result``."""
         result = _base.fitted(estimator, "result_", cls, "a BootstrapSE")
         return cls.from_result(result, component, **options)
 
@@ -54,7 +54,7 @@ class BootstrapDistributionDisplay(Display):
         ax: Any = None,
         **options: Any,
     ) -> BootstrapDistributionDisplay:
-        """Draw it for a ``BootstrapResult``.
+        """Draw the display for a ``BootstrapResult``.
 
         Replicates of subsamples or half-samples are scaled to the full size, as the interval is.
 
@@ -66,12 +66,13 @@ class BootstrapDistributionDisplay(Display):
         confidence_level, method, **options
             As for ``confidence_interval``.
         ax : matplotlib Axes, default=None
+            Where to draw. None makes a new figure.
         """
         _base.check_result(result, BootstrapResult, cls, "a BootstrapResult")
         j = _base.position(result.names, component)
         interval = result.confidence_interval(confidence_level, method, **options)
         estimate, low, high = (np.ravel(values)[j] for values in (result.estimate, *interval))
-        title = _base.interval_title(result, confidence_level, method)
+        title = _base.interval_title(result, confidence_level, method, options)
         replicates = views.full_size_replicates(result)[:, j].copy()
         return cls(replicates, estimate, low, high, result.names[j], title).plot(ax)
 
@@ -86,19 +87,23 @@ class BootstrapDistributionDisplay(Display):
         ax.vlines(
             limits, 0, 1, transform=ax.get_xaxis_transform(), label=self.interval_name, **style
         )
-        hidden = len(values) - len(shown)
+        hidden = np.sum(~np.isnan(self.replicates)) - len(shown)
         beyond = f" ({hidden:,} beyond the axis)" if hidden else ""
         ax.set(xlabel=_base.literal(self.name), ylabel=f"Resamples{beyond}")
         _base.legend_above(ax)
 
     def _range(self, values: Array) -> tuple[float, float]:
-        """All of them, unless a few wild ones would squeeze the rest into one bar."""
+        """The range to draw. It leaves out wild values that would squeeze the rest together."""
         low, high = np.quantile(values, [0.01, 0.99]) if len(values) else (0, 0)
         return (2 * low - high, 2 * high - low) if high > low else (-np.inf, np.inf)
 
 
 def _edges(values: Array) -> Any:
-    """Values on a lattice, such as an accuracy's, get bars a whole number of its steps wide."""
+    """The ``bins`` of the histogram.
+
+    If the values are multiples of one step, as accuracies are, a bar is a whole number of steps
+    wide. Otherwise some bars would hold more of the possible values than others.
+    """
     count, span = int(np.clip(np.sqrt(len(values)), 10, 50)), np.ptp(values) if len(values) else 0
     if span <= 1e-12 * np.abs(values).max(initial=0):
         return values[:1].sum() + np.array([-0.5, 0.5])

@@ -40,13 +40,13 @@ class InfluenceDisplay(Display):
     def from_estimator(
         cls, estimator: Any, component: Any = None, *, ax: Any = None
     ) -> InfluenceDisplay:
-        """Draw it for a fitted ``JackknifeBias``, ``InfinitesimalJackknife`` or ``BootstrapSE``."""
+        """Draw a fitted ``JackknifeBias``, ``InfinitesimalJackknife`` or ``BootstrapSE``."""
         needs = "a JackknifeBias, InfinitesimalJackknife or BootstrapSE"
         return cls.from_result(_base.fitted(estimator, "result_", cls, needs), component, ax=ax)
 
     @classmethod
     def from_result(cls, result: Any, component: Any = None, *, ax: Any = None) -> InfluenceDisplay:
-        """Draw it for a result.
+        """Draw the display for a result.
 
         Parameters
         ----------
@@ -55,6 +55,7 @@ class InfluenceDisplay(Display):
         component : str or int, default=None
             Which of ``result.names``, if there are several.
         ax : matplotlib Axes, default=None
+            Where to draw. None makes a new figure.
         """
         kinds = (LinearResult, AfterBootstrapResult, BootstrapResult)
         _base.check_result(result, kinds, cls, "the result of a jackknife or a bootstrap")

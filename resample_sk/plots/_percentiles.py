@@ -47,7 +47,7 @@ class JackknifeAfterBootstrapDisplay(Display):
     def from_estimator(
         cls, estimator: Any, component: Any = None, **options: Any
     ) -> JackknifeAfterBootstrapDisplay:
-        """Draw it for a fitted ``BootstrapSE``. The other arguments are as for ``from_result``."""
+        """Draw the display for a fitted ``BootstrapSE``, with the options of ``from_result``."""
         result = _base.fitted(estimator, "result_", cls, "a BootstrapSE")
         return cls.from_result(result, component, **options)
 
@@ -61,7 +61,7 @@ class JackknifeAfterBootstrapDisplay(Display):
         studentize: Any = False,
         ax: Any = None,
     ) -> JackknifeAfterBootstrapDisplay:
-        """Draw it for a ``BootstrapResult``. It evaluates the statistic once without each row.
+        """Draw a ``BootstrapResult``. This evaluates the statistic once without each row.
 
         Parameters
         ----------
@@ -72,6 +72,7 @@ class JackknifeAfterBootstrapDisplay(Display):
         studentize : bool, str or callable, default=False
             As for ``jackknife_after_bootstrap``. A pivotal bootstrap-t has level lines.
         ax : matplotlib Axes, default=None
+            Where to draw. None makes a new figure.
         """
         _base.check_result(result, BootstrapResult, cls, "a BootstrapResult")
         j, levels = _base.position(result.names, component), np.sort(np.ravel(levels))
@@ -117,7 +118,7 @@ class JackknifeAfterBootstrapDisplay(Display):
         _base.annotate(ax, labels, self.influence[named], tops)
 
     def _level_labels(self, ax: Any) -> list[str]:
-        """From the outside in, leaving out any that would touch a neighbour."""
+        """A label for each level, or "" where it would touch that of a more extreme level."""
         labels, gap = [""] * len(self.levels), 0.035 * np.ptp(ax.get_ylim())
         for k in np.argsort(-np.abs(self.levels - 0.5)):
             taken = self.percentiles[[bool(label) for label in labels]]

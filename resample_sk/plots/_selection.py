@@ -33,14 +33,20 @@ class SelectionFrequencyDisplay(RowsDisplay):
 
     @classmethod
     def from_estimator(cls, estimator: Any, **options: Any) -> SelectionFrequencyDisplay:
-        """Draw it for a fitted ``BootstrapSE``. The other arguments are as for ``from_result``."""
+        """Draw the display for a fitted ``BootstrapSE``, with the options of ``from_result``."""
         needs = "a BootstrapSE around a model that has coefficients or selects features"
         frequency = _base.fitted(estimator, "selection_frequency_", cls, needs)
         return cls.from_result(frequency, estimator.selection_names_, **options)
 
     @classmethod
     def from_result(
-        cls, result: Any, names: Any, *, max_features: int = MOST_ROWS, ax: Any = None
+        cls,
+        result: Any,
+        names: Any,
+        *,
+        max_features: int = MOST_ROWS,
+        short_names: bool = False,
+        ax: Any = None,
     ) -> SelectionFrequencyDisplay:
         """Draw the frequencies, the highest at the top.
 
@@ -50,13 +56,17 @@ class SelectionFrequencyDisplay(RowsDisplay):
             As ``selection_frequency_`` and ``selection_names_``.
         max_features : int, default=40
             How many to show at most. The axis says if some are left out.
+        short_names : bool, default=False
+            As for ``CoefficientDisplay.from_result``.
         ax : matplotlib Axes, default=None
+            Where to draw. None makes a new figure.
         """
         frequency, names = np.asarray(result, dtype=float), [*map(str, names)]
         if frequency.shape != (len(names),) or not names:
             raise ValueError(
                 f"Pass one frequency for each of the {len(names)} names; got {frequency.shape}."
             )
+        names = _base.without_prefixes(names) if short_names else names
         shown = np.argsort(-frequency, kind="stable")[: check_count("max_features", max_features)]
         remark = f"\n(the top {len(shown)} of {len(names):,})" * (len(shown) < len(names))
         return cls([names[j] for j in shown], frequency[shown], cls.label + remark).plot(ax)

@@ -6,11 +6,15 @@ from functools import cache
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
+import polars as pl
 import pytest
 from numpy.testing import assert_allclose
+from sklearn.compose import ColumnTransformer
 from sklearn.datasets import load_diabetes
 from sklearn.exceptions import NotFittedError
 from sklearn.linear_model import Lasso, LinearRegression, LogisticRegression, Ridge
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import OneHotEncoder, StandardScaler
 
 import resample_sk as rs
 from resample_sk import plots
@@ -39,10 +43,17 @@ def error():
     return model.fit(X, LABELS)
 
 
+@cache
+def curve(kind, column="bmi"):
+    probabilities = 1 / (1 + np.exp(-20 * X[column]))
+    return rs.bootstrap_curve(LABELS, probabilities, kind, pos_label="high", random_state=0)
+
+
 DRAW = {
     "BootstrapDistributionDisplay": lambda cls, **k: cls.from_estimator(regression(), "bmi", **k),
     "CoefficientDisplay": lambda cls, **k: cls.from_estimator(regression(), **k),
     "CorrectedCalibrationDisplay": lambda cls, **k: cls.from_estimator(error(), **k),
+    "CurveDisplay": lambda cls, **k: cls.from_result(curve("roc"), **k),
     "ExcessErrorDisplay": lambda cls, **k: cls.from_estimator(error(), **k),
     "InfluenceDisplay": lambda cls, **k: cls.from_estimator(regression(), "bmi", **k),
     "JackknifeAfterBootstrapDisplay": lambda cls, **k: cls.from_estimator(regression(), 3, **k),
@@ -267,3 +278,138 @@ def test_band_of_a_class_probability(output, column):
     assert_allclose(display.observed[1], model.classes_[column] == LABELS)
     with pytest.raises(ValueError, match="one class"):
         plots.PredictionBandDisplay.from_result(model.predict_interval(x), x, display.prediction)
+
+
+def legend_of(display):
+    legend = display.ax_.get_legend()
+    return [text.get_text() for text in (legend.get_title(), *legend.get_texts())]
+
+
+def heights(band):
+    return set(band.get_paths()[0].vertices[:, 1])
+
+
+@pytest.mark.parametrize("simultaneous", [False, True])
+def test_several_curves_share_an_axis_each_with_its_own_band(simultaneous):
+    results = {"_bmi": curve("roc"), "bp": curve("roc", "bp")}
+    display = plots.CurveDisplay.from_result(results, simultaneous=simultaneous)
+    for result, line, band in zip(results.values(), display.ax_.lines, display.ax_.collections):
+        assert_allclose(line.get_data(), [result.grid, result.estimate])
+        assert heights(band) == set(np.ravel(result.confidence_interval(simultaneous=simultaneous)))
+    title = f"{'Simultaneous' if simultaneous else 'Pointwise'} 95% band"
+    assert legend_of(display) == [title, " _bmi", "bp", "Chance"]
+
+
+def test_curves_drawn_in_turn_get_their_own_colours_and_one_set_of_references():
+    first = plots.CurveDisplay.from_result(curve("net_benefit"), name="a")
+    second = plots.CurveDisplay.from_result(curve("net_benefit", "bp"), name="b", ax=first.ax_)
+    a, treat_all, _, b = second.ax_.lines
+    assert a.get_color() != b.get_color()
+    t, share = treat_all.get_xdata(), np.mean(LABELS == "high")
+    assert_allclose(treat_all.get_ydata(), share - (1 - share) * t / (1 - t))
+    assert_fits(second)
+
+
+def test_curves_that_cannot_share_an_axis_are_refused():
+    with pytest.raises(ValueError, match="one kind of curve"):
+        plots.CurveDisplay.from_result([curve("roc"), curve("calibration")])
+    with pytest.raises(ValueError, match="result with a grid"):
+        plots.CurveDisplay.from_result(regression().result_)
+
+
+def test_curves_over_categories_stand_side_by_side():
+    grids = [np.array(["a", "b"]), np.array(["b", "c"])]
+    middles = [np.array([1.0, 2]), np.array([3.0, 4])]
+    low, high = [[m + gap for m in middles] for gap in (-1, 1)]
+    ax = plots.CurveDisplay(["one", "two"], grids, middles, low, high).plot().ax_
+    assert [label.get_text() for label in ax.get_xticklabels()] == ["a", "b", "c"]
+    assert_allclose([line.get_xdata() for line in ax.lines], [[-0.075, 0.925], [1.075, 2.075]])
+    assert_allclose(ax.collections[1].get_segments()[1], [[2.075, 3], [2.075, 5]])
+
+
+MIXED = X[["bmi", "bp"]].assign(group=np.where(X["sex"] > 0, "$x^$", "plain"))
+
+
+@cache
+def mixed():
+    steps = [("num", StandardScaler(), ["bmi", "bp"]), ("cat", OneHotEncoder(drop="first"), [2])]
+    pipeline = make_pipeline(ColumnTransformer(steps), LogisticRegression())
+    model = rs.BootstrapSE(pipeline, n_resamples=40, keep_estimators=True, random_state=0)
+    return model.fit(MIXED, LABELS)
+
+
+def test_odds_ratios_on_a_log_axis_with_short_names():
+    ratios = mixed().derive(np.exp)
+    options = {"log": True, "short_names": True, "sort": False, "method": "percentile"}
+    display = plots.CoefficientDisplay.from_result(ratios, reference=1, **options)
+    assert row_names(display) == ["bmi", "bp", "group_plain"]
+    assert display.ax_.get_xscale() == "log"
+    assert list(display.ax_.lines[0].get_xdata()) == [1, 1]
+    low, high = (limit[1:] for limit in ratios.confidence_interval(method="percentile"))
+    points, bars = display.ax_.collections
+    assert_allclose(np.array(bars.get_segments())[:, :, 0].T, [low, high])
+    assert np.all(points.get_facecolors() == 1, axis=1).tolist() == list((low < 1) & (high > 1))
+    assert_fits(display)
+    with pytest.raises(ValueError, match=r"positive estimates.*derive"):
+        plots.CoefficientDisplay.from_estimator(mixed(), log=True)
+    with pytest.raises(ValueError, match="reference must be"):
+        plots.CoefficientDisplay.from_result(ratios, reference=0, log=True)
+
+
+def test_names_keep_a_prefix_that_tells_them_apart():
+    names = ["num__a", "log__a", "num__b num__c", "cat__d__e", "f"]
+    display = plots.SelectionFrequencyDisplay.from_result([1] * 5, names, short_names=True)
+    assert row_names(display) == ["num__a", "log__a", "b c", "d__e", "f"]
+
+
+@pytest.mark.parametrize("frame", [pd.DataFrame, pl.DataFrame])
+def test_band_of_a_categorical_feature_and_a_curve_for_each_level(frame):
+    levels = ["plain", "$x^$"]
+    by_level = frame({"bmi": [0.0, 0.0], "bp": [0.0, 0.0], "group": levels})
+    display = plots.PredictionBandDisplay.from_estimator(mixed(), by_level)
+    assert [tick.get_text() for tick in display.ax_.get_xticklabels()] == ["plain", r"\$x^\$"]
+    assert_allclose(display.ax_.lines[0].get_ydata(), mixed().predict_proba(by_level)[:, 1])
+    assert_fits(display)
+    both = frame({"bmi": [0.0, 0.0, 0.1, 0.1], "bp": [0.0] * 4, "group": levels * 2})
+    display = plots.PredictionBandDisplay.from_estimator(mixed(), both)
+    expected = mixed().predict_proba(both)[:, 1].reshape(2, 2).T
+    assert_allclose([line.get_ydata() for line in display.ax_.lines], expected)
+    assert legend_of(display)[1] == "plain"
+
+
+def test_the_error_plot_shows_each_score_with_its_interval():
+    names = ["roc_auc", "accuracy"]
+    model = rs.BootstrapExcessError(LogisticRegression(C=100), scoring=names, random_state=0)
+    display = plots.ExcessErrorDisplay.from_estimator(model.fit(X, LABELS), confidence_level=0.9)
+    for name, ax in zip(names, display.figure_.axes[1:], strict=True):
+        assert ax.get_xlabel() == name
+        assert_allclose(ax.collections[-1].get_segments()[0][:, 0], model.score_interval(name, 0.9))
+    both = plots.ExcessErrorDisplay.from_estimator({"a": model, "b": model}, scoring="roc_auc")
+    assert_allclose(both.corrected, model.scores_["roc_auc"].corrected)
+    assert_allclose(both.low, model.score_interval("roc_auc").low)
+    with pytest.raises(ValueError, match="not among the scores"):
+        plots.ExcessErrorDisplay.from_result(model.result_, scoring="f1")
+
+
+def test_dollar_signs_in_any_name_are_drawn_as_they_are():
+    name = r"$\unknown^$"
+
+    def loss(y_true, y_pred):
+        return np.abs(y_true - y_pred)
+
+    loss.__name__ = name
+    frame = pd.DataFrame({name: X["bmi"][:40]}).set_axis([f"{name}{i}" for i in range(40)])
+    y = pd.Series(np.r_[900, Y[1:40]], frame.index, name=name)
+    model = rs.BootstrapSE(Ridge(0.01), random_state=0).fit(frame, y)
+    wrapper = rs.CrossValidatedExcessError(Ridge(), loss=loss, scoring={name: "r2"}, random_state=0)
+    for display in (
+        plots.BootstrapDistributionDisplay.from_estimator(model, name, method="percentile"),
+        plots.CoefficientDisplay.from_estimator(model, method="percentile"),
+        plots.CorrectedCalibrationDisplay(*np.ones((3, 2)), name).plot(),
+        plots.CurveDisplay([name], *[[np.arange(2.0)]] * 4, name, name, name).plot(),
+        plots.ExcessErrorDisplay.from_estimator({name: wrapper.fit(frame, y)}),
+        plots.InfluenceDisplay.from_estimator(model, name),
+        plots.JackknifeAfterBootstrapDisplay.from_estimator(model, name),
+        plots.PredictionBandDisplay.from_estimator(model, frame, y),
+    ):
+        assert_fits(display)
