@@ -12,16 +12,16 @@ from .._data.data import Data
 from .._fit.refit import kept
 from .._format import public
 from .._messages import announce
+from .._methods.auto import bootstrap_study, check_n_resamples
 from .._methods.effects import run_on_same_resamples
 from .._methods.predictions import Predictor
-from .._methods.run import run_bootstrap
 from .._methods.selection import selection_column, selection_frequency
 from .._results.base import ConfidenceInterval, levels_of, run_of, take_notes
 from .._results.bootstrap import BootstrapResult, bootstrap_result
 from .._run.options import Options
 from .._study.statistics.extras import ColumnsInUse, Estimators
 from .._typing import Array, Estimator
-from .._validation import check_choice, check_count
+from .._validation import check_choice
 from ..schemes._names import bootstrap_plan, bootstrap_scheme
 from ._statistic_base import StatisticWrapper
 
@@ -56,8 +56,9 @@ class BootstrapSE(StatisticWrapper):
     scheme : str or Scheme, default="paired"
         How the resamples are made. The default draws whole rows with replacement, or whole
         clusters if ``fit`` is given ``groups``. The others are in ``resample_sk.schemes``.
-    n_resamples : int, default=999
-        How many resamples to draw.
+    n_resamples : int or "auto", default=999
+        How many resamples to draw. ``"auto"`` draws more until another seed would change the
+        answer little, as described for ``bootstrap``. ``n_resamples_`` says how many there were.
     keep_estimators : "auto" or bool, default="auto"
         Whether to keep the refitted models, for methods that need their predictions. ``"auto"``
         keeps them if they take at most 1 GiB. If they are not kept, those methods fit the same
@@ -130,7 +131,7 @@ class BootstrapSE(StatisticWrapper):
         *,
         statistic: Any = "auto",
         scheme: Any = "paired",
-        n_resamples: int = 999,
+        n_resamples: int | str = 999,
         keep_estimators: bool | str = "auto",
         prefit: bool = False,
         on_failure: str = "warn",
@@ -156,20 +157,20 @@ class BootstrapSE(StatisticWrapper):
     def _check_parameters(self) -> None:
         super()._check_parameters()
         bootstrap_scheme(self.scheme)
-        check_count("n_resamples", self.n_resamples, 2)
+        check_n_resamples(self.n_resamples)
         check_choice("keep_estimators", self.keep_estimators, ["auto", False, True])
 
     def _resample(self, data: Data, seed: int, options: Options) -> list[str]:
         scheme, study = bootstrap_scheme(self.scheme), self._study(data, seed, options)
-        plan = bootstrap_plan(scheme, study, self.n_resamples)
+        plan = bootstrap_plan(scheme, study, check_n_resamples(self.n_resamples))
         full = study.fitter.full
         if full.candidates.selects or full.guard is not None:
             study = study.with_extras(ColumnsInUse(full))
-        self.engine_ = study.prepared(plan).engine
-        is_refitted = self.engine_ == "refit"
+        is_refitted = study.prepared(plan).engine == "refit"
         if is_refitted and kept.should_keep(self.keep_estimators, self.estimator_, plan):
             study = study.with_extras(Estimators())
-        run, selected = run_bootstrap(study, scheme, plan), None
+        run, selected = bootstrap_study(study, scheme, self.n_resamples, plan), None
+        self.engine_ = run.engine
         self._models = kept.models_in(run.extras, self.estimator_)
         if "selected" in run.extras:
             self.selection_frequency_ = selection_frequency(run)
