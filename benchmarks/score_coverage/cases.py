@@ -17,7 +17,8 @@ class Case:
     """``draw(n, rng)`` gives X, y and the clusters, if there are any.
 
     The model sees every feature. Without a ``rival``, the comparison is between the same model on
-    the first half of the features and on the second half.
+    the first half of the features and on the second half. The first
+    ``trials_with_folds`` trials also validate the models by 10-fold cross-validation.
     """
 
     draw: Callable
@@ -26,7 +27,9 @@ class Case:
     model: object = field(default_factory=LogisticRegression)
     rival: object = None
     trials: int = 1000
-    n_resamples: int = 200
+    n_resamples: int = 100
+    other_scores: tuple[str, ...] = ("accuracy",)
+    trials_with_folds: int = 300
 
 
 def logistic(p, slope, intercept, n, rng):
@@ -61,7 +64,9 @@ CASES = {
     "logistic, n=200, p=10, rarer": Case(partial(logistic, 10, 0.35, -1.5), 200),
     "logistic, n=200, p=4, strong": Case(partial(logistic, 4, 1, 0), 200),
     "logistic, n=100, p=20, weak": Case(partial(logistic, 20, 0.1, 0), 100),
-    "least squares, n=100, p=10": Case(linear, 100, "r2", LinearRegression()),
+    "least squares, n=100, p=10": Case(
+        linear, 100, "r2", LinearRegression(), other_scores=("neg_mean_absolute_error",)
+    ),
     "logistic, n=300, p=6, rarer": Case(partial(logistic, 6, 0.6, -2), 300, "average_precision"),
     "logistic, 40 clusters of 5": Case(clustered, 200),
     "forest, n=150, p=6": Case(
@@ -70,6 +75,8 @@ CASES = {
         model=RandomForestClassifier(10),
         rival=LogisticRegression(),
         trials=300,
-        n_resamples=75,
+        n_resamples=50,
+        other_scores=(),
+        trials_with_folds=0,
     ),
 }
