@@ -9,6 +9,7 @@ import numpy as np
 from sklearn.model_selection import TimeSeriesSplit
 
 from .._inference.corrected_t import HeldOutScore
+from .._messages import listing
 from .._study.error.folds import Folds
 from .._study.error.metrics import Metrics
 from .._study.error.study import ErrorStudy
@@ -147,15 +148,18 @@ def no_interval_notes(error: Exception) -> list[str]:
     return [f"The scores have no intervals, because the refits for those failed: {error}"]
 
 
-def outside_interval_notes(
+def outside_interval_remarks(
     estimates: Mapping[str, float], limits: Mapping[str, tuple[float, float]]
 ) -> list[str]:
-    """Point out a corrected value that its own interval, which is not centred on it, rules out."""
-    return [
-        f"The estimate for {name!r}, {estimates[name]:.4g}, lies outside its interval, "
-        f"{low:.4g} to {high:.4g}, which rests on held-out rows alone. Trust the interval: the "
-        "bootstrap's corrections flatter a model that memorises its rows, and pooled or unshuffled "
-        "folds can understate a score."
+    """Point out corrected values that their intervals, which are not centred on them, rule out."""
+    outside = [
+        name
         for name, (low, high) in limits.items()
         if estimates[name] < low - 1e-9 or estimates[name] > high + 1e-9
+    ]
+    if not outside:
+        return []
+    return [
+        f"The estimate for {listing(outside)} lies outside its interval. Trust the interval: it "
+        "rests on held-out rows alone, and so does not share a bias of the estimate."
     ]

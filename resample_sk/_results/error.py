@@ -32,7 +32,7 @@ from .base import ConfidenceInterval, Saved
 from .error_values import CalibrationCurve, ClassError, CorrectedScore
 from .table import Summary
 
-__all__ = ["CalibrationCurve", "ClassError", "CorrectedScore", "ErrorResult", "error_result"]
+__all__ = ["CalibrationCurve", "ErrorResult", "corrected_scores", "error_result", "size_of"]
 
 _SCORE_METHODS = ("auto", "corrected_t")
 
@@ -273,6 +273,7 @@ class ErrorResult(Saved):
             remarks.append(
                 f"low and high are a {100 * level:g}% interval for its value on new data."
             )
+            remarks += checks.outside_interval_remarks(dict(zip(scores, values[:, 1])), limits)
             notes += more
         return Summary(saved["title"], index, table, remarks, notes, by_row=True)
 
@@ -307,8 +308,7 @@ class ErrorResult(Saved):
                 notes += own
         except ValueError as error:
             notes += checks.no_interval_notes(error)
-        corrected = {name: score.corrected for name, score in self.scores.items()}
-        return limits, [*notes, *checks.outside_interval_notes(corrected, limits)]
+        return limits, notes
 
     def _held_out(self, name: str | None, seed: int) -> tuple[HeldOutScore, list[str]]:
         """One score on held-out rows, and the warnings about the refits that ``seed`` drew."""
