@@ -17,6 +17,7 @@ ROW = "row"  # cut with the rows
 OFFSET = "offset"  # cut with the rows, and needed by predictions too
 WHOLE = "whole"  # passed unchanged
 SIZES = "sizes"  # the lengths of runs of consecutive rows, counted again for each resample
+RUNS = "runs"  # a sorted id for each such run, numbered again for each resample
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,12 +105,20 @@ def group_of_row(sizes: Any) -> IntArray:
     return np.repeat(np.arange(len(sizes)), np.asarray(sizes).astype(np.intp))
 
 
+def run_lengths(ids: Any) -> IntArray:
+    """The lengths of the runs of equal values."""
+    ids = np.ravel(ids)
+    return np.diff(np.flatnonzero(np.r_[True, ids[1:] != ids[:-1], True]))
+
+
 def resampled(name: str, value: Any, role: str, chosen: IntArray) -> Any:
     """The value of a parameter for a fit to the chosen rows."""
     if role == WHOLE or value is None:  # some fits overwrite their starting values
         return value.copy() if isinstance(value, np.ndarray) else value
     if role == SIZES:
         return _sizes_in(name, value, chosen)
+    if role == RUNS:
+        return group_of_row(_sizes_in(name, run_lengths(value), chosen))
     if isinstance(value, dict):
         return {key: resampled(name, item, role, chosen) for key, item in value.items()}
     return rows.take(value, chosen)

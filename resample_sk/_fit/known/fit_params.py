@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from sklearn.utils.validation import has_fit_parameter
 
-from ..._data.fit_params import ROW, SIZES, WHOLE
+from ..._data.fit_params import ROW, RUNS, SIZES, WHOLE
 from ..._typing import Estimator
 from .composites import everything_in, fit_library
 
@@ -16,7 +16,7 @@ _CONVENTIONAL = {"sample_weight": ROW, "groups": ROW}
 _BY_LIBRARY = {
     "sklearn": {"W": ROW, "init": ROW},
     "lightgbm": {"init_score": ROW, "group": SIZES},
-    "xgboost": {"base_margin": ROW, "qid": ROW, "group": SIZES},
+    "xgboost": {"base_margin": ROW, "qid": RUNS, "group": SIZES},
     "glum": {"offset": ROW, "clusters": ROW},
 }
 

@@ -38,7 +38,9 @@ def why_no_weights(estimator: Estimator) -> str | None:
 def _is_indifferent(member: Estimator) -> bool:
     if isinstance(member, Pipeline) or is_sampler(member) or _counts_rows(member):
         return False
-    return isinstance(member, _INDIFFERENT) or not get_tags(member).requires_fit
+    # A Gaussian process needs no fit either, but only because it can predict from its prior.
+    is_stateless = hasattr(member, "transform") and not get_tags(member).requires_fit
+    return isinstance(member, _INDIFFERENT) or is_stateless
 
 
 def _counts_rows(member: Estimator) -> bool:

@@ -6,6 +6,7 @@ from contextlib import nullcontext, suppress
 from copy import deepcopy
 from dataclasses import dataclass, replace
 from functools import cached_property
+from inspect import signature
 from typing import Any
 
 import numpy as np
@@ -180,6 +181,8 @@ class Refitter:
         with stream:
             if shares:
                 weighting.fit_weighted(model, X, y, params, shares)
+            elif y is None and self._takes_no_y:
+                model.fit(X, **params)
             else:
                 model.fit(X, y, **params)
         if unfitted.splitting:
@@ -208,6 +211,14 @@ class Refitter:
         elif self._resamples_itself and _has_copies(rows):
             params["groups"] = rows
         return params
+
+    @cached_property
+    def _takes_no_y(self) -> bool:
+        try:
+            signature(self.template.fit).bind_partial("X", "y")
+        except TypeError:
+            return True
+        return False
 
     @cached_property
     def _per_row(self) -> list[str]:

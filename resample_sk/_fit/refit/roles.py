@@ -15,7 +15,16 @@ import numpy as np
 
 from ..._data import rows
 from ..._data.data import Data
-from ..._data.fit_params import OFFSET, ROW, SIZES, WHOLE, are_sizes, group_of_row
+from ..._data.fit_params import (
+    OFFSET,
+    ROW,
+    RUNS,
+    SIZES,
+    WHOLE,
+    are_sizes,
+    group_of_row,
+    run_lengths,
+)
 from ..._run.capture import captured
 from ..._typing import Estimator
 from ...schemes._resamples import Resamples
@@ -61,14 +70,18 @@ def _holds_rows(value: Any, n: int) -> bool:
 
 def _with_groups_as_clusters(data: Data) -> Data:
     """Groups of consecutive rows are resampled whole, so each must lie within a cluster."""
-    for name in (name for name, role in data.roles.items() if role == SIZES):
-        if not are_sizes(data.params[name], data.n_rows):
+    for name, role in data.roles.items():
+        if role not in (SIZES, RUNS):
+            continue
+        sizes = data.params[name] if role == SIZES else run_lengths(data.params[name])
+        if not are_sizes(sizes, data.n_rows):
             raise ValueError(
                 f"{name} must hold the sizes of consecutive groups of rows: positive whole "
                 f"numbers that add up to the {data.n_rows} rows of X."
             )
-        group = group_of_row(data.params[name])
-        data = replace(data, params={**data.params, name: np.bincount(group)})
+        group = group_of_row(sizes)
+        if role == SIZES:
+            data = replace(data, params={**data.params, name: np.bincount(group)})
         if data.groups is None:
             data = replace(data, groups=group)
         cluster = data.layout.design.unit_of_row
