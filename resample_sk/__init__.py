@@ -12,12 +12,14 @@ from ._estimators.jackknife_excess_error import JackknifeExcessError
 from ._functions.bootstrap_metric import bootstrap_curve, bootstrap_metric
 from ._functions.bootstrap_score import bootstrap_score
 from ._functions.bootstrap_split import BootstrapSplit
+from ._functions.compare import compare
 from ._functions.delta import delta_method
 from ._functions.median import MedianBootstrap, MedianInterval, median_bootstrap, median_interval
 from ._functions.resampling import bootstrap, infinitesimal_jackknife, jackknife
 from ._results.after import AfterBootstrapResult
 from ._results.base import ConfidenceInterval
 from ._results.bootstrap import BootstrapResult
+from ._results.comparison import ComparisonResult
 from ._results.error import ErrorResult
 from ._results.error_values import CalibrationCurve, ClassError, CorrectedScore
 from ._results.jackknife import JackknifeResult
@@ -34,6 +36,7 @@ __all__ = [
     "BootstrapSplit",
     "CalibrationCurve",
     "ClassError",
+    "ComparisonResult",
     "ConfidenceInterval",
     "CorrectedScore",
     "CrossValidatedExcessError",
@@ -52,6 +55,7 @@ __all__ = [
     "bootstrap_curve",
     "bootstrap_metric",
     "bootstrap_score",
+    "compare",
     "datasets",
     "delta_method",
     "exceptions",
