@@ -35,11 +35,11 @@ def lost_pivots(names: Sequence[str], count: int) -> str:
     )
 
 
-def too_few_resamples(names: Sequence[str], needed: float, method: str) -> str:
+def too_few_resamples(names: Sequence[str], needed: float, method: str, is_extreme: bool) -> str:
     cure = f"Raise n_resamples to {needed:,.0f} at the very least"
     if method == "calibrated":
         cure = "Raise n_resamples and n_inner"
-    elif needed > 1e6:
+    elif is_extreme:
         cure = "The correction is extreme, so use method='percentile'"
     effect = "the outermost replicate, so the interval is too narrow"
     if method == "restricted":

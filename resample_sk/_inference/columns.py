@@ -75,15 +75,15 @@ class Quantiles:
     def __init__(self, values: Array) -> None:
         self.sorted = np.sort(values, axis=0)  # NaN goes last
         self.count = count(values)
+        self._last, self._columns = np.maximum(self.count - 1, 0), np.arange(values.shape[1])
 
     def __call__(self, level: Array | float) -> Array:
         """One level for all columns, or one for each."""
-        last = np.maximum(self.count - 1, 0)
-        rank = np.clip((self.count + 1) * np.nan_to_num(level) - 1, 0, last)
-        below = np.floor(rank + 1e-9).astype(int)
-        columns = np.arange(self.sorted.shape[1])
-        low, high = self.sorted[below, columns], self.sorted[np.minimum(below + 1, last), columns]
-        share = np.where(rank - below > 1e-9, rank - below, 0)
+        rank = np.minimum(np.fmax((self.count + 1) * level - 1, 0), self._last)
+        below = (rank + 1e-9).astype(int)
+        low = self.sorted[below, self._columns]
+        high = self.sorted[np.minimum(below + 1, self._last), self._columns]
+        share = rank - below
         with np.errstate(invalid="ignore"):
-            between = np.where((share == 0) | np.isinf(low), low, low + share * (high - low))
+            between = np.where((share <= 1e-9) | np.isinf(low), low, low + share * (high - low))
         return np.where((self.count > 1) & ~np.isnan(level), between, np.nan)

@@ -10,6 +10,7 @@ from math import comb
 import numpy as np
 
 from .._checks.failures import failure_notes
+from .._checks.order import blaming_unpaired_samples
 from .._checks.table import jackknife_notes
 from .._inference.jackknife import Deletions
 from .._messages import announce
@@ -88,7 +89,9 @@ def run_jackknife(study: Study, scheme: DeletionScheme) -> JackknifeRun:
     """Evaluate the study without each of the scheme's sets of units, and check what it found."""
     plan = jackknife_plan(scheme, study)
     tight = study.prepared(plan, tight=True)
-    estimate, found = tight.of_all_rows(), tight.run(plan, "deletions")
+    with blaming_unpaired_samples(study):
+        found = tight.run(plan, "deletions")
+    estimate = tight.of_all_rows()
     return JackknifeRun(
         open_study=lambda: study,
         scheme=scheme,

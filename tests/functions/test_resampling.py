@@ -121,7 +121,7 @@ def test_mc_error_is_the_spread_over_seeds():
 @pytest.mark.parametrize("vectorized", [False, True])
 def test_failures_are_nan_and_counted(vectorized):
     def fragile(x, axis=-1):
-        return np.where(x.max(axis) < LAW[:, 0].max(), np.inf, x.mean(axis))
+        return np.where(x.max(axis) < LAW[:, 0].max(), np.nan, x.mean(axis))
 
     failed = LAW[ROWS, 0].max(axis=1) < LAW[:, 0].max()
     options = {"scheme": Given(ROWS), "vectorized": vectorized}

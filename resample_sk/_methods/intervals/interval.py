@@ -129,7 +129,9 @@ class Interval:
         names = limits.names(beyond)
         if limits.patterns is not None:
             return [*limits.notes, words.too_few_signs(self._run.design, limits.patterns)]
-        return [*limits.notes, words.too_few_resamples(names, needed[beyond].max(), method)]
+        most, for_level = needed[beyond].max(), self._beyond(np.inf)[1][beyond].max()
+        is_extreme = most > 50 * max(for_level, len(self._run.replicates))
+        return [*limits.notes, words.too_few_resamples(names, most, method, is_extreme)]
 
     def at_outermost(self) -> tuple[list[str], Array]:
         """The components with a limit at the outermost replicate that ``warnings`` lets pass, and
