@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from .._typing import Estimator
 from ..schemes._plan import Plan
 from ..schemes._resamples import Resamples
 from .batched import Solver
-from .batched.fits import BatchedFits
+from .batched.fits import BatchedFits, NewRows
 from .full_fit import FullFit
 from .one_fit import Refit
 from .refit.fits import RefittedFits
@@ -30,6 +30,8 @@ class Engine:
         The batched solver, or None if every resample is refitted.
     kept
         The estimators that an earlier run fitted to the same resamples; None where one failed.
+    new_rows
+        What the solver has read of the tables at which this run predicts.
     """
 
     full: FullFit
@@ -38,6 +40,7 @@ class Engine:
     is_prefit: bool
     solver: Solver | None = None
     kept: list[Estimator | None] | None = None
+    new_rows: NewRows = field(default_factory=NewRows)
 
     @property
     def name(self) -> str:
@@ -46,7 +49,7 @@ class Engine:
     def solve(self, resamples: Resamples) -> BatchedFits:
         """Fit a whole block of resamples at once."""
         assert self.solver is not None
-        return BatchedFits.solve(self.solver, self.full, resamples)
+        return BatchedFits.solve(self.solver, self.full, resamples, self.new_rows)
 
     def refit(self, resamples: Resamples, b: int) -> RefittedFits:
         """Fit the real estimator to resample b alone."""

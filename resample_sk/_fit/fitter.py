@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -15,7 +17,10 @@ from .._run.options import Options
 from .._typing import Array, Estimator
 from ..schemes._plan import Plan
 from ..schemes._resamples import Resamples
-from .batched import NotBatchable, Solver, make_solver
+from .batched import NotBatchable, Solver
+from .batched.fits import has_real_weights
+from .batched.models.refitted import REFITTED, NewModel
+from .batched.solver import may_be_faster
 from .engine import Engine
 from .fits import Fits
 from .full_fit import FullFit
@@ -28,6 +33,11 @@ from .refit.refitter import Refitter
 # The scikit-learn settings that change what a fit does. They hold for later refits too.
 _CONFIG = ("assume_finite", "enable_metadata_routing", "transform_output")
 
+_MIN_ESTIMATORS = 100
+"""Fewer real estimators than this are refitted one by one, which workers can share out evenly."""
+
+_TOO_SLOW = "refitting is as quick, for so few resamples or so many columns"
+
 
 class Fitter:
     """Fits an estimator to all the data, and chooses the engine that fits it to resamples.
@@ -36,8 +46,10 @@ class Fitter:
     ----------
     fitted
         The fit to all the data: our own, or the user's if it came fitted.
-    notes
-        What is doubtful about that fit.
+    differs_from_refit
+        Whether the user's own fit answers otherwise than a refit to the same data.
+    engine_reason
+        Why the latest run that was refitted was not batched, as a clause.
     """
 
     def __init__(
@@ -54,6 +66,9 @@ class Fitter:
         self.config = config or {name: get_config()[name] for name in _CONFIG}
         self.is_prefit = is_prefit
         self.notes: list[str] = []
+        self.differs_from_refit = False
+        self.engine_reason: str | None = None
+        self.checked_statistics: dict[Any, str | None] = {}
         self.fitted = self._fit_whole() if fitted is None else fitted
 
     @classmethod
@@ -66,7 +81,9 @@ class Fitter:
         fitted = estimator if is_prefit else None
         model = cls(clone(estimator), fitted, data, seed, options, is_prefit=is_prefit)
         if is_prefit:
-            model.notes += prefit.mismatch(estimator, model._own_fit, model._fit_whole, data.X)
+            fits = estimator, model._own_fit, model._fit_whole
+            model.differs_from_refit = prefit.differs(*fits, data.X)
+            model.notes += prefit.mismatch(*fits, data.X) if model.differs_from_refit else []
         return model
 
     def state(self) -> dict[str, Any]:
@@ -87,22 +104,92 @@ class Fitter:
         refit = Refit(self.fitted, np.arange(0), None, None)
         return RefittedFits(self.full, Resamples(self.design, 1), [refit])
 
-    def engine(self, plan: Plan, why_not_batched: str | None, tight: bool = False) -> Engine:
+    def engine(
+        self,
+        plan: Plan,
+        why_not_batched: str | None,
+        tight: bool = False,
+        check: Callable[[Engine], str | None] | None = None,
+    ) -> Engine:
         """The engine for a plan: the batched one if it can be used and is faster.
 
-        ``why_not_batched`` says why the statistic needs real refits, if it does. ``tight`` runs
-        iterative solvers to many more digits, for methods that take differences of fits.
+        Parameters
+        ----------
+        why_not_batched
+            Why the statistic needs real estimators, if it does.
+        tight
+            Whether to run iterative solvers to many more digits, for differences of fits.
+        check
+            Given a batched engine, says how such a statistic reads otherwise from its filled-in
+            estimators than from true refits. Without it, such a statistic is never batched.
         """
-        refitter = self._tight_refitter if tight else self._refitter
+        engine = self._refitting(tight)
+        found = "engine='refit' was asked for" if self.options.engine == "refit" else None
+        if found is None and why_not_batched and (check is None or self._too_few(plan)):
+            found = why_not_batched if check is None else _TOO_SLOW
+        solver = found or self._solver_for(plan, tight)
+        if why_not_batched and check and not isinstance(solver, str):
+            solver = check(replace(self._refitting(solver is self.solver), solver=solver)) or solver
+        if not isinstance(solver, str):
+            return replace(engine, solver=solver)
+        if self.options.engine == "batched":
+            raise ValueError(f"engine='batched' cannot be used: {solver}. Use engine='auto'.")
+        if plan.n_resamples > 1:
+            self.engine_reason = solver
+        return engine
+
+    def _refitting(self, tight: bool) -> Engine:
+        refitter = self._tight_refitter if tight else self.refitter
         classes = getattr(self.fitted, "classes_", None)
         if self.kind == "classifier" and isinstance(classes, np.ndarray):
             refitter.classes = classes
-        solver = self._solver_for(plan, why_not_batched)
-        return Engine(self.full, refitter, self.config, self.is_prefit, solver)
+        return Engine(self.full, refitter, self.config, self.is_prefit)
+
+    def _too_few(self, plan: Plan) -> bool:
+        return self.options.engine == "auto" and plan.n_resamples < _MIN_ESTIMATORS
+
+    def _solver_for(self, plan: Plan, tight: bool) -> Solver | str:
+        first, is_auto = plan.resamples(0, 1), self.options.engine == "auto"
+        if first.values is not None or first.labels is not None:
+            return "this scheme's resamples are neither weights nor a new y"
+        steps, final = unwrap(self.fitted)
+        if steps and type(final) in REFITTED and not tight:
+            if self._too_few(plan) or (is_auto and REFITTED[type(final)] > 5):
+                return _TOO_SLOW
+            solver = self._solver_of_steps
+        else:
+            solver = _TOO_SLOW if is_auto and self._is_hopeless(plan) else self.solver
+        if isinstance(solver, str):
+            return solver
+        if not solver.takes_weights and has_real_weights(first)[0]:
+            return "the scheme's weights are not whole numbers, and a part of the model counts rows"
+        return (
+            _TOO_SLOW if is_auto and not solver.is_faster(plan.n_resamples, plan.sparse) else solver
+        )
+
+    def _is_hopeless(self, plan: Plan) -> bool:
+        """Whether the shapes alone show that making a solver would be wasted."""
+        try:
+            return not may_be_faster(self.fitted, self.data.n_rows, plan.n_resamples, plan.sparse)
+        except NotBatchable:
+            return False  # Making it gives the reason.
 
     @cached_property
     def solver(self) -> Solver | str:
-        """The batched solver, checked against a real fit; or why there is none."""
+        """The batched solver of the whole estimator, checked against a real fit; or why not."""
+        return self._checked_solver(None)
+
+    @cached_property
+    def _solver_of_steps(self) -> Solver | str:
+        """The same for the steps alone, before a final model that is refitted."""
+        return self._checked_solver(self.refitter.final_model)
+
+    @property
+    def has_precise_solver(self) -> bool:
+        """Whether a batched solver can fit the estimator to any row weights, to full precision."""
+        return not isinstance(self.solver, str) and self.solver.takes_weights
+
+    def _checked_solver(self, new_model: NewModel | None) -> Solver | str:
         data = self.data
         if data.params:
             return f"it takes no fit parameters but sample_weight; got {sorted(data.params)}"
@@ -110,37 +197,17 @@ class Fitter:
         if is_routed and unwrap(self.fitted)[0]:
             return "sample_weight is routed to the steps of a Pipeline"
         try:
-            solver = make_solver(self._own_fit, data.X, data.y, data.sample_weight)
+            with config_context(**self.config):
+                solver = Solver(self._own_fit, data.X, data.y, data.sample_weight, new_model)
+                return solver.disagreement(self._own_fit) or solver
         except NotBatchable as reason:
             return str(reason)
-        return solver.disagreement(self._own_fit, np.ones(data.n_rows)) or solver
-
-    @property
-    def is_well_posed(self) -> bool:
-        """Whether a batched solver took the fit: it refuses rank-deficient or separated data."""
-        return not isinstance(vars(self).get("solver", ""), str)
-
-    def _solver_for(self, plan: Plan, why_not_batched: str | None) -> Solver | None:
-        engine = self.options.engine
-        if engine == "refit":
-            return None
-        solver = why_not_batched or self.solver
-        if not isinstance(solver, str):
-            first = plan.resamples(0, 1)
-            if first.values is None and first.labels is None:
-                return (
-                    solver
-                    if engine == "batched" or solver.is_faster(plan.n_resamples, plan.sparse)
-                    else None
-                )
-            solver = "this scheme's resamples are neither weights nor a new y"
-        if engine == "batched":
-            raise ValueError(f"engine='batched' cannot be used: {solver}. Use engine='auto'.")
-        return None
 
     @cached_property
-    def _refitter(self) -> Refitter:
+    def refitter(self) -> Refitter:
         return Refitter(self.estimator, self.data, self.seed)
+
+    _refitter = property(lambda self: self.refitter)
 
     @cached_property
     def _tight_refitter(self) -> Refitter:
@@ -153,7 +220,7 @@ class Fitter:
     def _fit_whole(self, number: int | None = None) -> Estimator:
         numbers = None if number is None else np.array([number])
         with config_context(**self.config):
-            return self._refitter(Resamples(self.design, 1, numbers=numbers), 0).model
+            return self.refitter(Resamples(self.design, 1, numbers=numbers), 0).model
 
     @property
     def design(self) -> Design:
@@ -171,7 +238,7 @@ class Fitter:
 
     @property
     def is_pairwise(self) -> bool:
-        return self._refitter.pairwise
+        return self.refitter.pairwise
 
     def why_no_weights(self) -> str | None:
         return weighting.why_no_weights(self.estimator)

@@ -2,71 +2,202 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from ..._data import rows as containers
-from ..._typing import Array, BoolArray, IntArray
+from ..._typing import Array, BoolArray, Estimator, IntArray
 from ...schemes._resamples import Resamples
 from ..fits import Fits
 from ..full_fit import FullFit
 from ..one_fit import Refit
-from .linear import LinearFits
-from .solver import Solver
-from .weights import Reweighting
+from ..refit.fits import RefittedFits
+from .matrix import ModelMatrix
+from .models.linear import LinearSolution
+from .solver import Solved, Solver
+from .stacks import some
+from .steps.columns import terms_of
+from .steps.variables import Inputs
+from .weights import Reweighting, spans
+
+_CELLS = 2**22
+"""How many numbers of Z are made at a time for rows that are not kept."""
+
+_MAX_KEPT_BYTES = 128 * 2**20
+
+
+@dataclass
+class NewRows:
+    """The tables that one run has predicted at, each read once. They are known by identity."""
+
+    _read: list[tuple[Any, Inputs, Array | None]] = field(default_factory=list)
+
+    def read(self, X: Any, solver: Solver) -> tuple[Inputs, Array | None]:
+        """The checked inputs, and their Z if it is fixed and there is room to keep it."""
+        for known, inputs, Z in self._read:
+            if known is X:
+                return inputs, Z
+        inputs, fixed, Z = solver.variables.inputs(X), solver.fixed, None
+        needed = 8 * len(fixed.terms) * inputs.n_rows
+        room = _MAX_KEPT_BYTES - sum(Z.nbytes for *_, Z in self._read if Z is not None)
+        if not fixed.is_varying and needed <= room:
+            Z = fixed.centred_terms(fixed.terms, inputs)
+        self._read = [*self._read[-63:], (X, inputs, Z)]
+        return inputs, Z
 
 
 @dataclass(frozen=True, eq=False)
 class BatchedFits(Fits):
-    """The models of a block of resamples. ``X`` is the training data, as floats."""
+    """The fits to ``resamples``, which are the `part` of the block that was `solved`."""
 
     full: FullFit
     resamples: Resamples
-    models: LinearFits
-    X: Array
+    solver: Solver
+    solved: Solved
+    part: slice
+    new_rows: NewRows
 
     @classmethod
-    def solve(cls, solver: Solver, full: FullFit, resamples: Resamples) -> BatchedFits:
-        return cls(full, resamples, solver.solve(_weights(resamples), resamples.y), solver.X)
+    def solve(
+        cls, solver: Solver, full: FullFit, resamples: Resamples, new_rows: NewRows
+    ) -> BatchedFits:
+        solved = solver.solve(_weights(resamples), resamples.y, resamples)
+        if not solver.takes_weights:
+            solved.needs_refit[has_real_weights(resamples)] = True
+        return cls(full, resamples, solver, solved, slice(0, len(resamples)), new_rows)
 
     @property
     def needs_refit(self) -> BoolArray:
         """The resamples that the solver cannot vouch for, and the real estimator must fit."""
-        return self.models.hard
+        return self.solved.needs_refit[self.part]
 
     def __getitem__(self, part: slice) -> BatchedFits:
-        names = "coef", "intercept", "hard", "slopes", "level"
-        models = replace(self.models, **{name: getattr(self.models, name)[part] for name in names})
-        return replace(self, resamples=self.resamples[part], models=models)
+        places = range(self.part.start, self.part.stop)[part]
+        return replace(self, resamples=self.resamples[part], part=slice(places.start, places.stop))
 
     def coefficients(self) -> tuple[Array, Array]:
-        return self.models.intercept, self.models.coef
+        solution = self.solved.solution
+        if not isinstance(solution, LinearSolution):
+            return self._as_refitted().coefficients()
+        return solution.intercept[self.part], self._in_schema(solution.coef[self.part])
 
     def columns_in_use(self) -> BoolArray:
-        return np.asarray(self.models.coef.any(axis=1))
+        if not isinstance(self.solved.solution, LinearSolution):
+            return self._as_refitted().columns_in_use()
+        return np.asarray(self.coefficients()[1].any(axis=1))
+
+    def _in_schema(self, coef: Array) -> Array:
+        """Give components the full fit's signs, and selected columns their own places."""
+        columns, kept = self.solved.columns, self.full.schema.kept
+        if any(column.sign is not None for column in columns):
+            coef = coef * self._each([column.sign for column in columns], 1.0)[:, None]
+        if kept.all():
+            return coef
+        places = np.flatnonzero(kept) + self._each([column.shift for column in columns], 0)
+        arranged = np.zeros((*coef.shape[:2], len(kept)))
+        np.put_along_axis(arranged, np.broadcast_to(places[:, None], coef.shape), coef, axis=2)
+        return arranged
+
+    def _each(self, values: list[Any], default: float) -> Array:
+        """An attribute of the columns, of shape (B, p)."""
+        filled = [np.atleast_1d(default if value is None else value) for value in values]
+        return some(np.transpose(np.broadcast_arrays(*filled)), self.part)
 
     def respond(self, method: str, X: Any, labels: Array | None = None) -> Array:
-        X = self.X if X is self.full.data.X else containers.as_floats(X)
-        return self._as_asked(self.models.respond(X, method), method, labels)
+        if method not in ("predict", "predict_proba", "decision_function"):
+            return self._as_refitted().respond(method, X, labels)
+        solution = self.solved.solution[self.part]
+        responses = [solution.respond(method, matrix[self.part]) for matrix in self._matrices(X)]
+        joined = responses[0] if len(responses) == 1 else np.concatenate(responses, axis=1)
+        return self._as_asked(joined, method, labels)
+
+    def _matrices(self, X: Any) -> Iterator[ModelMatrix]:
+        """The model matrix of the whole block, for one stretch of the rows after another."""
+        solved, fixed = self.solved, self.solver.fixed
+        if X is self.full.data.X:
+            yield solved.matrix
+            return
+        inputs, Z = self.new_rows.read(X, self.solver)
+        if Z is not None:
+            yield ModelMatrix(Z, solved.on_centred_terms)
+            return
+        terms = terms_of(solved.columns)
+        step = _CELLS // len(terms) // (len(solved.needs_refit) if fixed.is_varying else 1)
+        for rows in spans(inputs.n_rows, max(1, step)):
+            Z = fixed.centred_terms(terms, inputs, rows)
+            yield ModelMatrix(Z, solved.on_centred_terms, fixed.is_varying)
 
     def respond_at(
         self, method: str, rows: IntArray, bounds: IntArray, labels: Array | None = None
     ) -> Array:
-        which = np.repeat(np.arange(len(self)), np.diff(bounds))
-        step = max(1, 2**20 // self.X.shape[1])  # only so many rows of X are copied at a time
-        parts = [slice(start, start + step) for start in range(0, len(rows), step)]
-        each = [self.models.respond_rows(self.X[rows[p]], which[p], method) for p in parts]
-        return self._as_asked(np.concatenate(each), method, labels)
-
-    def refit(self, b: int) -> Refit:
-        raise NotImplementedError("A statistic that needs a real estimator is not batched.")
+        """Each fit gets a Z of its own rows, padded to the length of the longest."""
+        sizes, solution = np.diff(bounds), self.solved.solution[self.part]
+        matrix, longest = self.solved.matrix[self.part], max(1, sizes.max())
+        is_used = np.arange(longest) < sizes[:, None]
+        padded = np.zeros(is_used.shape, dtype=np.intp)
+        padded[is_used] = rows
+        responses = []
+        for part in spans(len(sizes), max(1, _CELLS // (longest * matrix.Z.shape[1]))):
+            own = matrix[part]
+            Z = np.take_along_axis(own.Z, padded[part, None], axis=2)
+            response = solution[part].respond(method, ModelMatrix(Z, own.A, is_varying=True))
+            responses.append(response[is_used[part]])
+        return self._as_asked(np.concatenate(responses), method, labels)
 
     def _as_asked(self, response: Array, method: str, labels: Array | None) -> Array:
-        wants_labels = method == "predict" and labels is None and self.models.link == "logit"
-        return self.full.fitted.classes_[response] if wants_labels else response
+        classes = getattr(self.solver.parts.final, "classes_", None)
+        if method != "predict" or labels is not None or classes is None:
+            return response
+        return classes[response]
+
+    def refit(self, b: int) -> Refit:
+        return _FilledRefit(self.solver.estimator(self.solved, self.part.start + b), self, b)
+
+    def _as_refitted(self) -> RefittedFits:
+        return RefittedFits(self.full, self.resamples, [self.refit(b) for b in range(len(self))])
+
+
+class _FilledRefit(Refit):
+    """An estimator filled in from a batched solution. Its rows are cut only if they are read."""
+
+    _fits: BatchedFits
+    _b: int
+
+    def __init__(self, model: Estimator, fits: BatchedFits, b: int) -> None:
+        vars(self).update(model=model, _fits=fits, _b=b)
+
+    @cached_property
+    def rows(self) -> IntArray:  # type: ignore[override]
+        return self._fits.resamples.rows(self._b)[0]
+
+    @cached_property
+    def X(self) -> Any:  # type: ignore[override]
+        return self._cut(self._fits.full.data.X)
+
+    @cached_property
+    def y(self) -> Any:  # type: ignore[override]
+        new, full = self._fits.resamples.y, self._fits.full
+        if new is None:
+            return self._cut(full.data.y)
+        classes = getattr(full.final, "classes_", None)
+        return self._cut(new[self._b] if classes is None else classes[new[self._b]])
+
+    def _cut(self, values: Any) -> Any:
+        taken = containers.take(values, self.rows)
+        return containers.renumbered(taken) if self._fits.full.data.renumber else taken
+
+
+def has_real_weights(resamples: Resamples) -> BoolArray:
+    """Which resamples weigh their rows in a way that repeating them cannot state."""
+    if resamples.weights is not None:
+        return np.asarray((resamples.weights != np.round(resamples.weights)).any(axis=1))
+    is_real = resamples.scales is not None or resamples.base % 1 or resamples.changed_to % 1
+    return np.full(len(resamples), bool(is_real))
 
 
 def _weights(resamples: Resamples) -> Array | Reweighting | None:

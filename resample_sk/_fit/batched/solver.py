@@ -1,182 +1,330 @@
-"""What all batched solvers share: cutting a block into pieces, units, and the self-check."""
+"""An estimator as batched steps and a batched model, ready to be fitted to any block."""
 
-from abc import ABC, abstractmethod
-from typing import TypeAlias
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
+from sklearn.base import is_classifier
+from sklearn.pipeline import Pipeline
 
+from ..._data import rows as containers
 from ..._typing import Array, BoolArray, Estimator
-from .basis import Basis
-from .linear import LinearFits
-from .problem import NotBatchable, Problem, split_pipeline
-from .scaling import Columns, Scaling
-from .weights import Reweighting, Weights, spans
+from ...schemes._resamples import Resamples
+from .block import Block
+from .fixed import ConstantFeatures, FixedMatrix, check_size
+from .matrix import ModelMatrix
+from .models import model_for
+from .models.base import Model, Solution, Traits
+from .models.linear import LinearModel
+from .models.refitted import NewModel, Refitted
+from .settings import NotBatchable
+from .steps import step_for
+from .steps.base import Step, filled
+from .steps.columns import Column, Table
+from .steps.compose import Chain
+from .steps.training import Training
+from .steps.variables import Variables
+from .weights import Weights
 
-Solution: TypeAlias = tuple[Array, Array, BoolArray]
-"""Raw slopes (B, K, p), levels at the basis's centre (B, K), and which resamples are hard."""
+_BUDGET = 112 * 2**20 // 8
+"""How many floats the fitting of one block may work with."""
 
-_BUDGET = 192 * 2**20 // 8
-"""How many floats one call of `Solver.solve` may work with."""
+_MAX_BLOCK, _MAX_SPARSE_BLOCK = 1024, 16384
+_VARYING_FLOATS = 2**22
 
-_PIECE = 512
-_TOLERANCE = 1e-8
+_SAME_IN_EVERY_FIT = ("classes_", "feature_names_in_", "n_features_in_")
 
 
-class Solver(ABC):
-    """Fits one model to many resamples of one data set. It never changes once it is made.
+class Parts:
+    """A fitted estimator taken apart into its transformers and its final model."""
+
+    def __init__(self, fitted: Estimator) -> None:
+        self.chains: list[Chain] = []
+        while type(fitted) is Pipeline:
+            self.chains.append(Chain(fitted, step_for, n_steps=-1))
+            fitted = fitted.steps[-1][1]
+        self.final = fitted
+        self.steps: list[Step] = [step for chain in self.chains for step in chain.walk()]
+
+    @property
+    def has_steps(self) -> bool:
+        return len(self.steps) > len(self.chains)
+
+    def transform(self, training: Training) -> Table:
+        table = training.table(())
+        for chain in self.chains:
+            table = chain.fit_transform(table, training)
+        return table
+
+    def assemble(self, learnt: dict[Any, dict[str, Any]], b: int, model: Estimator) -> Estimator:
+        """The whole estimator, with the transformers of resample b and this final model."""
+        for chain in reversed(self.chains):
+            pipeline = chain.estimator(learnt, b)
+            pipeline.steps[-1] = pipeline.steps[-1][0], model
+            model = pipeline
+        return model
+
+    def real_cost(self, n_rows: int) -> float:
+        """Rough microseconds that scikit-learn takes to fit the transformers."""
+        return sum(step.real_cost for step in self.steps) * (0.7 + 3e-4 * n_rows)
+
+    def traits(self, n_rows: int) -> Traits:
+        """As far as they can be told without reading the data."""
+        p = getattr(self.final, "n_features_in_", None)
+        if p is None:
+            raise NotBatchable(f"the {type(self.final).__name__} is not fitted")
+        n_outputs = len(np.atleast_2d(getattr(self.final, "coef_", 0)))
+        if is_classifier(self.final) and len(self.final.classes_) > 2:
+            n_outputs = len(self.final.classes_)
+        return Traits(n_rows, p, p + 1, n_outputs, has_steps=self.has_steps)
+
+
+@dataclass(frozen=True, eq=False)
+class Solved:
+    """The fitted steps and models of a block.
 
     Attributes
     ----------
-    X : ndarray of shape (n, p)
-        The raw data.
-    block_size, sparse_block_size : int
-        How many resamples to give `solve` at once: as an array, and as a `Reweighting`.
+    columns, matrix
+        The final model's input: for any rows, and at the training rows.
+    learnt
+        The fitted attributes of the steps.
+    needs_refit : ndarray of shape (B,)
+        The resamples that the real estimator must fit.
     """
 
-    _link = "identity"
-    _keeps_sparse = True
-    """Whether a `Reweighting` is solved without writing out its weights."""
+    fixed: FixedMatrix
+    columns: list[Column]
+    matrix: ModelMatrix
+    learnt: dict[Any, dict[str, Any]]
+    solution: Solution
+    needs_refit: BoolArray
 
-    _basis: Basis
-    _unit: float | Array = 1.0
-    """The natural size of each output, against which a difference counts as small."""
+    @cached_property
+    def on_centred_terms(self) -> Array:
+        with np.errstate(all="ignore"):
+            return _blank(self.fixed.on_centred_terms(self.columns), self.needs_refit)
 
-    def __init__(self, model: Estimator, problem: Problem, order: int, per_row: int) -> None:
-        """Each resample needs a matrix of this `order`, and `per_row` floats for each row."""
-        self.X = problem.X
-        self._problem = problem
-        self._columns = Columns(problem)
-        self._has_intercept = bool(getattr(model, "fit_intercept", True))
-        n_outputs = len(np.atleast_2d(model.coef_))
-        self._flat = n_outputs == 1 if self._link == "logit" else model.coef_.ndim == 1
-        n, p = self.X.shape
-        answer = 4 * n_outputs * (p + 1)
-        work = 5 * order**2 + answer
-        if work + per_row * n > _BUDGET:
-            raise NotBatchable("a single resample is too large for the memory set aside")
-        self.block_size = min(2048, _BUDGET // (work + per_row * n))
-        self._sparse_piece = min(_PIECE, _BUDGET // work if self._keeps_sparse else self.block_size)
-        self.sparse_block_size = max(1, min(32 * self._sparse_piece, _BUDGET // (4 * answer)))
 
-    def _check_offsets(self) -> None:
-        """Refuse columns so far from zero that rounding them moves the fit by the tolerance."""
-        offset = np.abs(self._columns.offset).max()
-        if 5 * np.finfo(float).eps * offset * np.sqrt(self._basis.condition) > _TOLERANCE:
-            raise NotBatchable("scikit-learn loses digits to columns so far from zero")
+class Solver:
+    """Fits one estimator to many resamples of one data set. It never changes once it is made.
 
-    def _fit_full_data(self) -> None:
-        """The last step of making a solver."""
-        self._full = self.solve(None)
-        if self._full.hard[0]:
+    Parameters
+    ----------
+    fitted : estimator or Pipeline
+        Already fitted to `X` and `y`. It is read, and never changed.
+    X, y : array-like
+        The data as the user gave them.
+    sample_weight : ndarray of shape (n,) or None
+        Row weights for the final model alone.
+    new_model : callable, optional
+        If given, only the steps are batched, and this makes the final model of each resample.
+
+    Attributes
+    ----------
+    takes_weights : bool
+        Whether the whole estimator is a smooth function of real-valued row weights.
+    block_size, sparse_block_size : int
+        How many resamples to give `solve` at once: as an array, and as a `Reweighting`.
+
+    Raises
+    ------
+    NotBatchable
+        If the estimator, its settings or the data are beyond the batched engine.
+    """
+
+    def __init__(
+        self,
+        fitted: Estimator,
+        X: Any,
+        y: Any,
+        sample_weight: Array | None = None,
+        new_model: NewModel | None = None,
+    ) -> None:
+        self.parts = parts = Parts(fitted)
+        kind = model_for(parts.final) if new_model is None else partial(Refitted, new_model, y)
+        self.variables = Variables(X)
+        traits = parts.traits(self.variables.training.n_rows)
+        check_size(traits.n_rows, traits.n_terms)
+        self._whole = whole = Block(None, _read_y(y, parts.final, traits.n_rows), sample_weight)
+        with np.errstate(all="ignore"):
+            training = Training(self.variables, whole, is_full_fit=True)
+            table = parts.transform(training)
+            columns = table.complete()
+            if len(columns) != traits.n_features:
+                raise NotBatchable("the model was fitted to other columns than the steps give")
+            self.fixed = FixedMatrix(columns, self.variables.training)
+            matrix, traits = self.fixed.full, self._with_data(traits, table)
+            self.model: Model = kind(parts.final, matrix, whole, traits)
+            self._constant = None
+            if isinstance(self.model, LinearModel) and not self.model.notices_constant_features:
+                self._constant = ConstantFeatures(matrix, whole)
+            self.full = self._fit_model(columns, matrix, training)
+        if self.full.needs_refit[0]:
             raise NotBatchable("the fit to all the data is rank-deficient or ill-conditioned")
+        self.takes_weights = self.model.takes_weights and all(s.takes_weights for s in parts.steps)
+        self._keeps_sparse = self.model.keeps_sparse and not (
+            training.wrote_out_counts or traits.is_varying
+        )
+        self.block_size, self.sparse_block_size = self._block_sizes(training)
 
-    @abstractmethod
-    def _fit(self, weights: Weights | None, y: Array | None, scaling: Scaling) -> Solution:
-        """Fit a piece of a block. The arguments are as for `solve`."""
+    def _with_data(self, traits: Traits, table: Table) -> Traits:
+        dtype = getattr(getattr(self.parts.final, "coef_", None), "dtype", None)
+        is_single = dtype == np.float32 or self.variables.is_single_precision
+        return replace(
+            traits,
+            n_terms=self.fixed.full.Z.shape[1],
+            eps=float(np.finfo(np.float32 if is_single else float).eps),
+            is_sparse=table.is_sparse,
+            is_varying=self.fixed.is_varying,
+        )
 
-    @abstractmethod
-    def _costs(self) -> tuple[float, float]:
-        """Rough microseconds for one resample: here, and by scikit-learn."""
+    def _block_sizes(self, training: Training) -> tuple[int, int]:
+        traits = self.model.traits
+        small, per_row = self.model.floats(traits)
+        if traits.has_steps:
+            small += 4 * traits.n_features * len(self.fixed.terms)
+            per_row += 3 * training.wrote_out_counts
+        per_row += 4 * traits.n_terms * traits.is_varying
+        work = small + per_row * traits.n_rows
+        if work > 2 * _BUDGET:
+            raise NotBatchable("a single resample is too large for the memory set aside")
+        budget = _VARYING_FLOATS if traits.is_varying else _BUDGET
+        size = min(self.model.max_block_size or _MAX_BLOCK, max(1, budget // work))
+        if not self._keeps_sparse:
+            return size, size
+        return size, min(_MAX_SPARSE_BLOCK, max(1, _BUDGET // 2 // small))
 
-    def _scaling(self, weights: Weights | None) -> Scaling:
-        return self._columns.scaling(weights)
+    def solve(
+        self, weights: Weights | None, y: Array | None = None, resamples: Resamples | None = None
+    ) -> Solved:
+        """Fit the estimator to a block of B resamples.
 
-    def _deletion_cost(self) -> float:
-        """Rough microseconds here for a resample that changes a single row."""
-        return self._costs()[0]
+        Parameters
+        ----------
+        weights : ndarray of shape (B, n), Reweighting or None
+            How many times each row is repeated; None for once.
+        y : ndarray of shape (B, n) or (B, n, K), optional
+            New responses; for a classifier, positions in ``classes_``.
+        resamples : Resamples, optional
+            The same resamples as the scheme drew them.
+        """
+        training = Training(self.variables, self._block(weights, y, resamples))
+        with np.errstate(all="ignore"):
+            columns = self.parts.transform(training).complete()
+            matrix = self.fixed.at_training(columns) if self.parts.has_steps else self.fixed.full
+            _blank(matrix.A, training.needs_refit)
+            _blank(matrix.Z, training.needs_refit)
+            return self._fit_model(columns, matrix, training)
+
+    def _block(
+        self, weights: Weights | None, y: Array | None, resamples: Resamples | None
+    ) -> Block:
+        if isinstance(weights, np.ndarray):
+            weights = weights.astype(np.float64, copy=False)
+        block = replace(self._whole, weights=weights, resamples=resamples)
+        if y is None:
+            return block
+        y = y.reshape(len(y), block.n_rows, -1).transpose(0, 2, 1)
+        y = y[:, 0].astype(np.intp, copy=False) if block.y.ndim == 2 else y.astype(float, order="C")
+        return replace(block, y=y, has_new_y=True)
+
+    def _fit_model(self, columns: list[Column], matrix: ModelMatrix, training: Training) -> Solved:
+        block = training.block
+        solution = self.model.fit(matrix, block)
+        needs_refit = training.needs_refit | solution.needs_refit
+        if self._constant is not None:
+            needs_refit |= self._constant(block)
+        if isinstance(self.model, Refitted):
+            needs_refit |= training.changes_format
+        return Solved(self.fixed, columns, matrix, training.learnt, solution, needs_refit)
+
+    def estimator(self, solved: Solved, b: int) -> Estimator:
+        """Fit b as a real estimator. A fitted attribute that we do not compute is left out."""
+        attributes = solved.solution.attributes(b)
+        model = filled(self.parts.final, attributes)
+        for name in self._learnt_by_final.difference(attributes):
+            del vars(model)[name]
+        return self.parts.assemble(solved.learnt, b, model)
+
+    @cached_property
+    def _learnt_by_final(self) -> set[str]:
+        names = (name for name in vars(self.parts.final) if name.endswith("_") and name[0] != "_")
+        return set(names).difference(_SAME_IN_EVERY_FIT)
+
+    def disagreement(self, real: Estimator, weights: Array | None = None) -> str | None:
+        """How a real fit to rows repeated `weights` times differs from ours, or None if it agrees.
+
+        A resample that needs a refit agrees by definition, since the real estimator fits it.
+        """
+        block = self._block(None if weights is None else weights[None], None, None)
+        ours = self.full if weights is None else self.solve(block.weights)
+        if ours.needs_refit[0]:
+            return None
+        while type(real) is Pipeline:
+            real = real.steps[-1][1]
+        with np.errstate(all="ignore"):
+            return self.model.disagreement(real, ours.solution, ours.matrix, block)
 
     def cost(self, n_changed: int | None) -> float:
         """Rough microseconds for one resample; in a `Reweighting`, if it changes so many rows."""
-        whole = self._costs()[0]
-        if n_changed is None:
+        traits = self.model.traits
+        whole = self.model.costs(traits)[0]
+        if traits.has_steps:
+            whole += 5e-4 * traits.n_rows * traits.n_terms * (30 if traits.is_varying else 1)
+        if n_changed is None or not self._keeps_sparse:
             return whole
-        return self._deletion_cost() + whole * min(1, 5 * n_changed / len(self.X))
+        return self.model.deletion_cost(traits) + whole * min(1, 5 * n_changed / traits.n_rows)
 
     def is_faster(self, n_resamples: int, deletions: bool = False) -> bool:
         """Whether so many resamples take less time here than in a loop, judging by shapes.
 
         With `deletions`, each changes a single row and comes in a `Reweighting`.
         """
-        batched, real = self._costs()
-        if deletions:
-            batched = self._deletion_cost()
-        return n_resamples * batched + real / 2 < n_resamples * real
+        traits = self.model.traits
+        real = self.model.costs(traits)[1] + self.parts.real_cost(traits.n_rows)
+        return _pays(n_resamples, self.cost(0 if deletions else None), real)
 
-    def _gram_cost(self) -> float:
-        """Rough microseconds for one resample's Gram matrix, which small blocks make dearer."""
-        n, p = self.X.shape
-        return n * (1e-3 + (p + 1) ** 2 * (4e-5 + 3e-4 / max(self.block_size, 4)))
 
-    def solve(self, weights: Weights | None, y: Array | None = None) -> LinearFits:
-        """Fit the model to a block of B resamples.
+def may_be_faster(fitted: Estimator, n_rows: int, n_resamples: int, deletions: bool) -> bool:
+    """As `Solver.is_faster`, but hopeful, and without the work of making a solver."""
+    parts = Parts(fitted)
+    kind, traits = model_for(parts.final), parts.traits(n_rows)
+    batched, real = kind.costs(traits)
+    batched = kind.deletion_cost(traits) if deletions else batched
+    return _pays(n_resamples, batched, real + parts.real_cost(n_rows))
 
-        Parameters
-        ----------
-        weights : ndarray of shape (B, n), Reweighting or None
-            How many times each row is repeated, not necessarily a whole number; None for once.
-        y : ndarray of shape (B, n) or (B, n, K), optional
-            New responses; for a classifier, positions in ``classes_``.
-        """
-        sparse = isinstance(weights, Reweighting) and y is None
-        size = self._sparse_piece if sparse else min(_PIECE, self.block_size)
-        n_fits = len(weights) if weights is not None else 1 if y is None else len(y)
-        with np.errstate(all="ignore"):
-            if n_fits <= size:
-                arrays = self._solve_piece(weights, y)
-            else:
-                pieces = [
-                    self._solve_piece(
-                        None if weights is None else weights[part], None if y is None else y[part]
-                    )
-                    for part in spans(n_fits, size)
-                ]
-                arrays = [np.concatenate(parts) for parts in zip(*pieces)]
-        coef, intercept, hard, slopes, level = arrays
-        centre = self._basis.centre
-        return LinearFits(coef, intercept, hard, slopes, level, centre, self._link, self._flat)
 
-    def _solve_piece(self, weights: Weights | None, y: Array | None) -> list[Array]:
-        if isinstance(weights, np.ndarray):
-            weights = weights.astype(np.float64, copy=False)
-        scaling = self._scaling(weights)
-        slopes, level, hard = self._fit(weights, y, scaling)
-        coef = slopes * scaling.scale[:, None]
-        intercept = level + (slopes @ (scaling.origin - self._basis.centre)[:, :, None])[..., 0]
-        finite = np.isfinite(np.einsum("bkp->b", coef) + np.einsum("bk->b", intercept))
-        hard = hard | scaling.degenerate | ~finite
-        if hard.any():
-            coef[hard] = intercept[hard] = slopes[hard] = level[hard] = 0
-        return [coef, intercept, hard, slopes, level]
+def _blank(stack: Array, which: BoolArray) -> Array:
+    """Clear, in place, the NaN that degenerate resamples may have, which would fail any reading."""
+    if len(stack) > 1 and which.any():
+        stack[which] = np.nan_to_num(stack[which], posinf=0, neginf=0)
+    return stack
 
-    def disagreement(self, real: Estimator, weights: Array) -> str | None:
-        """How a real fit to rows repeated `weights` times differs from ours, or None if it agrees.
 
-        A hard resample agrees by definition, since the real estimator is what fits it.
-        """
-        block = None if (weights == 1).all() else weights[None].astype(np.float64)
-        ours = self._full if block is None else self.solve(block)
-        if ours.hard[0]:
-            return None
-        _, model = split_pipeline(real)
-        coef = np.atleast_2d(model.coef_)
-        if coef.shape != ours.coef[0].shape:
-            return f"a real fit has coefficients of shape {coef.shape}, not {ours.coef[0].shape}"
-        intercept = np.zeros(len(coef)) + model.intercept_
-        with np.errstate(all="ignore"):
-            return self._compare(coef, intercept, ours, weights, self._columns.scaling(block))
+def _pays(n_resamples: int, batched: float, real: float) -> bool:
+    return n_resamples * batched + real / 2 < n_resamples * real
 
-    def _compare(
-        self, coef: Array, intercept: Array, ours: LinearFits, weights: Array, scaling: Scaling
-    ) -> str | None:
-        """Compare each coefficient by what it adds to the output, so that units do not matter."""
-        spread = self._basis.spread / scaling.scale[0]
-        offset = (self._basis.centre - scaling.origin[0]) / scaling.scale[0]
-        size = np.abs(ours.coef[0]) @ spread + self._unit
-        reach = size + np.abs(ours.coef[0]) @ np.abs(offset) + np.abs(ours.intercept[0])
-        gaps = np.append(
-            (np.abs(coef - ours.coef[0]) * spread).max(axis=1) / size,
-            np.abs(intercept - ours.intercept[0]) / reach,
-        )
-        if gaps.max() <= _TOLERANCE:
-            return None
-        return f"its coefficients differ from a real fit's by {gaps.max():.1e} of their size"
+
+def _read_y(y: Any, final: Estimator, n_rows: int) -> Array:
+    """As a `Block` holds it."""
+    if y is None or containers.count(y) != n_rows:
+        raise NotBatchable("the model has no y, or one of another length")
+    if is_classifier(final):
+        labels, positions = np.asarray(y).ravel(), np.full((1, n_rows), -1)
+        if len(labels) == n_rows and isinstance(final.classes_, np.ndarray):
+            for position, label in enumerate(final.classes_):
+                positions[0, labels == label] = position
+        if len(final.classes_) < 2 or positions.min() < 0:
+            raise NotBatchable("y does not consist of the model's two or more classes")
+        return positions
+    try:
+        values = containers.as_floats(y)
+    except (TypeError, ValueError):
+        raise NotBatchable("y is not numeric") from None
+    if values.ndim > 2 or not np.isfinite(values.sum()):
+        raise NotBatchable("y is not a vector or a table of finite numbers")
+    return np.ascontiguousarray(values.reshape(n_rows, -1).T[None])

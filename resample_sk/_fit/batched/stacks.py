@@ -1,12 +1,39 @@
-"""Linear algebra on stacks of small positive definite matrices, where any one may be singular."""
+"""Linear algebra on stacks of small matrices, of which any one may be singular."""
 
 import numpy as np
 from scipy.linalg.lapack import dpotrf, dtrtri
 
-from ..._typing import Array, BoolArray
+from ..._typing import Array, BoolArray, IntArray
 
 MAX_INFLATION = 1e5
 """The most by which a resample may magnify rounding errors, compared with the full data."""
+
+
+def some(stack: Array, which: slice | IntArray) -> Array:
+    """Some of a stack, by a slice or by rising positions. A stack of one serves all."""
+    if len(stack) == 1:
+        return stack
+    if isinstance(which, np.ndarray) and len(which) and which[-1] - which[0] == len(which) - 1:
+        which = slice(which[0], which[-1] + 1)  # no copy
+    return stack[which]
+
+
+def transposed(stack: Array) -> Array:
+    return stack.transpose(0, 2, 1)
+
+
+def times(left: Array, right: Array) -> Array:
+    """``left @ right`` for two stacks, as a single matrix product if `right` is a stack of one."""
+    if len(right) > 1:
+        return left @ right
+    n_matrices, n_rows, n_columns = left.shape
+    product = left.reshape(n_matrices * n_rows, n_columns) @ right[0]
+    return product.reshape(n_matrices, n_rows, right.shape[2])
+
+
+def sandwich(outer: Array, inner: Array) -> Array:
+    """``outer @ inner @ outer'``, where `inner` is symmetric."""
+    return outer @ times(inner, transposed(outer))
 
 
 def inverse_roots(stack: Array) -> Array:

@@ -11,7 +11,7 @@ from scipy.sparse import csr_array
 from ..._typing import Array, IntArray
 
 Rows: TypeAlias = slice | IntArray
-Terms: TypeAlias = Callable[[Rows], Array]
+RowTerms: TypeAlias = Callable[[Rows], Array]
 """Makes the terms that m rows add to some sums, of shape (n_terms, m), when they are needed."""
 
 _TABLE_SIZE = 2**18
@@ -77,7 +77,7 @@ def _few_rows(n_terms: int) -> int:
     return max(512, _TABLE_SIZE // 8 // n_terms)
 
 
-def plain_sums(terms: Terms, n_terms: int, n_rows: int) -> Array:
+def plain_sums(terms: RowTerms, n_terms: int, n_rows: int) -> Array:
     """The sum of each term over all rows, of shape (n_terms,)."""
     total = np.zeros(n_terms)
     for rows in spans(n_rows, _rows_at_a_time(n_terms)):
@@ -85,7 +85,7 @@ def plain_sums(terms: Terms, n_terms: int, n_rows: int) -> Array:
     return total
 
 
-def weighted_sums(terms: Terms, total: Array, weights: Weights | None) -> Array:
+def weighted_sums(terms: RowTerms, total: Array, weights: Weights | None) -> Array:
     """The sums under each weight vector, of shape (n_terms, B), given the `plain_sums`.
 
     None stands for one vector of ones.
@@ -97,7 +97,7 @@ def weighted_sums(terms: Terms, total: Array, weights: Weights | None) -> Array:
     return total[:, None] * weights.base + _changes_of_sums(terms, len(total), weights)
 
 
-def _changes_of_sums(terms: Terms, n_terms: int, weights: Reweighting) -> Array:
+def _changes_of_sums(terms: RowTerms, n_terms: int, weights: Reweighting) -> Array:
     if single := weights.single_changes():
         rows, amounts = single
         return terms(rows) * amounts
@@ -118,7 +118,7 @@ def _is_crowded(delta: csr_array) -> bool:
     return many and n_vectors * n_rows < min(50 * delta.nnz, 2**22)
 
 
-def _dense_sums(terms: Terms, n_terms: int, weights: Array) -> Array:
+def _dense_sums(terms: RowTerms, n_terms: int, weights: Array) -> Array:
     step = _few_rows(n_terms) if len(weights) <= _FEW else _rows_at_a_time(n_terms)
     first, *others = spans(weights.shape[1], step)
     sums = terms(first) @ weights[:, first].T
@@ -128,12 +128,12 @@ def _dense_sums(terms: Terms, n_terms: int, weights: Array) -> Array:
 
 
 @cache
-def _band_positions(q: int) -> tuple[IntArray, IntArray]:
+def _band_positions(q: int) -> IntArray:
     """Where entry (i, j) of a symmetric matrix is, if band d holds (k, k + d mod q) at place k."""
     i, j = np.indices((q, q))
     low, high = np.minimum(i, j), np.maximum(i, j)
     wraps = high - low > q // 2
-    return np.where(wraps, q - high + low, high - low), np.where(wraps, high, low)
+    return q * np.where(wraps, q - high + low, high - low) + np.where(wraps, high, low)
 
 
 def grams(columns: Array, weights: Array, weight: Array | None = None) -> Array:
@@ -149,17 +149,18 @@ def grams(columns: Array, weights: Array, weight: Array | None = None) -> Array:
     # For a few vectors, each band of the table is used as soon as it is made.
     together = 1 if len(weights) <= _FEW and n > _few_rows(q) else n_bands
     step = _few_rows(q) if together == 1 else _rows_at_a_time(q * n_bands)
-    sums = np.zeros((n_bands, q, len(weights)))
+    sums = np.zeros((len(weights), n_bands * q), columns.dtype)
     for rows in spans(n, step):
         ring = np.concatenate([columns[:, rows], columns[: n_bands - 1, rows]])
         weighted = ring[:q] if weight is None else ring[:q] * weight[rows]
-        table, counts = np.empty((together, *weighted.shape)), weights[:, rows].T
+        table, counts = np.empty((together, *weighted.shape), columns.dtype), weights[:, rows]
         for first in range(0, n_bands, together):
             for d, band in enumerate(table, first):
                 np.multiply(weighted, ring[d : d + q], out=band)
-            found = table.reshape(together * q, -1) @ counts
-            sums[first : first + together] += found.reshape(together, q, -1)
-    return sums[_band_positions(q)].transpose(2, 0, 1)
+            sums[:, first * q : (first + together) * q] += (
+                counts @ table.reshape(together * q, -1).T
+            )
+    return sums.take(_band_positions(q), axis=1)
 
 
 def _grams_one_by_one(columns: Array, weights: Array, weight: Array | None) -> Array:
@@ -173,36 +174,31 @@ def _grams_one_by_one(columns: Array, weights: Array, weight: Array | None) -> A
     return stack
 
 
-class Grams:
-    """The Gram matrices of fixed columns of shape (q, n), whose rows may have a fixed weight."""
+def reweighted_grams(
+    columns: Array, total: Array, weights: Reweighting | None, weight: Array | None
+) -> Array:
+    """As `grams`, by adding the changed rows to `total`, the Gram matrix of all the data."""
+    if weights is None:
+        return total.copy()
+    if _is_crowded(weights.delta):
+        return grams(columns, dense(weights), weight)
+    stack = _changes_of_grams(columns, weights, weight)
+    stack += weights.base[:, None, None] * total
+    return stack
 
-    def __init__(self, columns: Array, weight: Array | None) -> None:
-        self._columns, self._weight = columns, weight
-        self._total = grams(columns, np.ones((1, columns.shape[1])), weight)
 
-    def __call__(self, weights: Weights | None) -> Array:
-        """A new array of shape (B, q, q). None stands for one vector of ones."""
-        if weights is None:
-            return self._total.copy()
-        if not isinstance(weights, Reweighting) or _is_crowded(weights.delta):
-            return grams(self._columns, dense(weights), self._weight)
-        stack = self._changes(weights)
-        stack += weights.base[:, None, None] * self._total
-        return stack
+def _changes_of_grams(columns: Array, weights: Reweighting, weight: Array | None) -> Array:
+    def weighted(rows: IntArray, amounts: Array) -> Array:
+        return amounts if weight is None else amounts * weight[rows]
 
-    def _changes(self, weights: Reweighting) -> Array:
-        if single := weights.single_changes():
-            rows, amounts = single
-            z = self._columns[:, rows].T.copy()
-            return np.einsum("bi,bj->bij", z * self._weighted(rows, amounts)[:, None], z)
-        delta, q = weights.delta, len(self._columns)
-        stack = np.zeros((len(weights), q, q))
-        for gram, start, stop in zip(stack, delta.indptr, delta.indptr[1:]):
-            for part in spans(stop - start, max(512, _TABLE_SIZE // q)):
-                rows, amounts = delta.indices[start:stop][part], delta.data[start:stop][part]
-                z = self._columns[:, rows]
-                gram += (z * self._weighted(rows, amounts)) @ z.T
-        return stack
-
-    def _weighted(self, rows: IntArray, amounts: Array) -> Array:
-        return amounts if self._weight is None else amounts * self._weight[rows]
+    if single := weights.single_changes():
+        z = columns[:, single[0]].T.copy()
+        return np.einsum("bi,bj->bij", z * weighted(*single)[:, None], z)
+    delta, q = weights.delta, len(columns)
+    stack = np.zeros((len(weights), q, q))
+    for gram, start, stop in zip(stack, delta.indptr, delta.indptr[1:]):
+        for part in spans(stop - start, max(512, _TABLE_SIZE // q)):
+            rows, amounts = delta.indices[start:stop][part], delta.data[start:stop][part]
+            z = columns[:, rows]
+            gram += (z * weighted(rows, amounts)) @ z.T
+    return stack

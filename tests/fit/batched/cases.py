@@ -10,6 +10,8 @@ from sklearn.pipeline import Pipeline, make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 from resample_sk._fit.batched import Reweighting
+from resample_sk._fit.batched.matrix import ModelMatrix
+from resample_sk._fit.batched.steps.columns import terms_of
 
 seeds = st.integers(0, 2**32 - 1)
 wrappers = st.sampled_from(["bare", "pipeline", "scaler", "no_mean", "no_std"])
@@ -59,21 +61,30 @@ def fit(model, X, y, sample_weight=None, counts=None):
         return clone(model).fit(X[rows], y[rows], **params)
 
 
-def assert_same_model(fits, b, real, X, tolerance):
+def respond(solver, solved, X, method):
+    """What every fit of a block gives for new rows."""
+    Z = solver.fixed.centred_terms(terms_of(solved.columns), solver.variables.inputs(X))
+    return solved.solution.respond(method, ModelMatrix(Z, solved.on_centred_terms))
+
+
+def assert_same_model(solver, fits, b, real, X, tolerance):
     """Fit b has the coefficients and the responses of `real`, to `tolerance` of their size."""
+    assert not fits.needs_refit[b]
     model = final(real)
     seen = real[:-1].transform(X) if isinstance(real, Pipeline) and len(real) > 1 else X
     coef, sd = np.atleast_2d(model.coef_), seen.std(axis=0)
     size = (np.abs(coef) @ sd).max()
-    assert np.abs((fits.coef[b] - coef) * sd).max() <= tolerance * size
+    assert np.abs((fits.solution.coef[b] - coef) * sd).max() <= tolerance * size
     reach = size + (np.abs(coef) @ np.abs(seen.mean(axis=0)) + np.abs(model.intercept_)).max()
-    assert np.abs(fits.intercept[b] - model.intercept_).max() <= tolerance * reach
+    assert np.abs(fits.solution.intercept[b] - model.intercept_).max() <= tolerance * reach
     for method in ["decision_function", "predict_proba"] if is_classifier(real) else ["predict"]:
-        expected, got = getattr(real, method)(X), fits.respond(X, method)[b]
+        expected, got = getattr(real, method)(X), respond(solver, fits, X, method)[b]
         assert got.shape == expected.shape
         assert np.abs(got - expected).max() <= 10 * tolerance * max(size, np.abs(expected).max())
     if is_classifier(real):
-        np.testing.assert_array_equal(real.classes_[fits.respond(X, "predict")[b]], real.predict(X))
+        np.testing.assert_array_equal(
+            real.classes_[respond(solver, fits, X, "predict")[b]], real.predict(X)
+        )
 
 
 def blocks(rng, n):

@@ -11,14 +11,14 @@ from sklearn.base import is_classifier
 from sklearn.datasets import load_breast_cancer, load_diabetes
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.linear_model import (
-    Lasso,
+    HuberRegressor,
     LinearRegression,
     LogisticRegression,
     PoissonRegressor,
     Ridge,
 )
 from sklearn.pipeline import make_pipeline
-from sklearn.preprocessing import MinMaxScaler, StandardScaler
+from sklearn.preprocessing import PowerTransformer, StandardScaler
 
 from resample_sk import BootstrapSE, JackknifeBias
 from resample_sk.schemes import DeleteBlocks, DeleteD, HalfSamples
@@ -173,12 +173,12 @@ class Shrunk(LinearRegression):
 @pytest.mark.parametrize(
     ("model", "options", "reason"),
     [
-        (Lasso(0.01), {}, "Lasso has no batched solver"),
+        (HuberRegressor(), {}, "HuberRegressor has no batched solver"),
         (Shrunk(), {}, "Shrunk has no batched solver"),
         (LinearRegression(positive=True), {}, "positive"),
-        (make_pipeline(MinMaxScaler(), Ridge()), {}, "StandardScaler"),
+        (make_pipeline(PowerTransformer(), Ridge()), {}, "PowerTransformer"),
         (Ridge(), {"scheme": "smoothed"}, "neither weights nor a new y"),
-        (Ridge(), {"statistic": lambda model: model.coef_}, "statistic"),
+        (LinearRegression(), {"statistic": "singular_"}, "statistic"),
     ],
 )
 def test_what_cannot_be_batched_is_refitted_or_refused(model, options, reason):

@@ -1,4 +1,4 @@
-"""What every batched solver promises, and what `make_solver` refuses."""
+"""What every batched solver promises, and what `Solver` refuses."""
 
 import gc
 import pickle
@@ -12,17 +12,25 @@ from scipy.sparse import csr_array, identity
 from sklearn.base import is_classifier
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.linear_model import (
-    Lasso,
+    HuberRegressor,
     LinearRegression,
     LogisticRegression,
     PoissonRegressor,
     Ridge,
 )
 from sklearn.pipeline import make_pipeline
-from sklearn.preprocessing import MinMaxScaler, StandardScaler
+from sklearn.preprocessing import MinMaxScaler, PowerTransformer
 
-from resample_sk._fit.batched import NotBatchable, Reweighting, make_solver
-from tests.fit.batched.cases import as_reweighting, bootstrap_counts, features, fit, labels, wrap
+from resample_sk._fit.batched import NotBatchable, Reweighting, Solver
+from tests.fit.batched.cases import (
+    as_reweighting,
+    bootstrap_counts,
+    features,
+    fit,
+    labels,
+    respond,
+    wrap,
+)
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
@@ -46,18 +54,20 @@ def model(request):
 
 @pytest.fixture
 def solver(model):
-    return make_solver(model, X, Y, None)
+    return Solver(model, X, Y, None)
 
 
 def test_a_fit_ignores_its_neighbours(solver):
     weights = COUNTS.astype(float)
     weights[1], weights[2], weights[3] = 0, np.arange(N) == 0, np.nan
     fits = solver.solve(weights)
-    assert list(np.flatnonzero(fits.hard)) == [1, 2, 3]
-    assert np.isfinite(fits.respond(X, "predict")).all()
+    assert list(np.flatnonzero(fits.needs_refit)) == [1, 2, 3]
+    assert np.isfinite(respond(solver, fits, X, "predict")).all()
     for b in (0, 4, 599):
         alone = solver.solve(weights[[b]])
-        np.testing.assert_allclose(fits.coef[b], alone.coef[0], rtol=0, atol=1e-11)
+        np.testing.assert_allclose(
+            fits.solution.coef[b], alone.solution.coef[0], rtol=0, atol=1e-11
+        )
 
 
 @pytest.mark.parametrize("n_changed", [0, 1, 3, 60])
@@ -68,17 +78,11 @@ def test_reweighting_equals_its_weights_written_out(solver, n_changed):
         row[rng.choice(N, n_changed)] = rng.uniform(-0.9, 2, n_changed)
     sparse = solver.solve(Reweighting(base, csr_array(delta)))
     written = solver.solve(base[:, None] + delta)
-    assert not sparse.hard.any()
-    np.testing.assert_allclose(sparse.coef, written.coef, rtol=0, atol=1e-9)
-    np.testing.assert_allclose(sparse.intercept, written.intercept, rtol=0, atol=1e-9)
-
-
-def test_respond_rows_picks_from_respond(model, solver):
-    fits, which = solver.solve(COUNTS[:5]), np.arange(N) % 5
-    for method in ("predict", "decision_function", "predict_proba"):
-        if hasattr(model, method):
-            expected = fits.respond(X, method)[which, np.arange(N)]
-            np.testing.assert_allclose(fits.respond_rows(X, which, method), expected, atol=1e-12)
+    assert not sparse.needs_refit.any()
+    np.testing.assert_allclose(sparse.solution.coef, written.solution.coef, rtol=0, atol=1e-9)
+    np.testing.assert_allclose(
+        sparse.solution.intercept, written.solution.intercept, rtol=0, atol=1e-9
+    )
 
 
 def test_survives_pickling_with_read_only_arrays_and_threads(solver):
@@ -90,13 +94,15 @@ def test_survives_pickling_with_read_only_arrays_and_threads(solver):
     work = [weights, None, as_reweighting(1 - np.eye(N))] * 2
     with ThreadPoolExecutor(2) as pool:
         for block, fits in zip(work, pool.map(copy.solve, work)):
-            np.testing.assert_allclose(fits.coef, solver.solve(block).coef, rtol=0, atol=1e-12)
+            np.testing.assert_allclose(
+                fits.solution.coef, solver.solve(block).solution.coef, rtol=0, atol=1e-12
+            )
 
 
 def test_frees_its_memory_without_the_garbage_collector(model):
     gc.disable()
     try:
-        reference = weakref.ref(make_solver(model, X, Y, None))
+        reference = weakref.ref(Solver(model, X, Y, None))
         assert reference() is None
     finally:
         gc.enable()
@@ -112,7 +118,7 @@ def test_self_check_tells_resamples_apart(model, solver):
 @pytest.mark.parametrize("unit", [1e-9, 1, 1e9])
 def test_self_check_is_free_of_units(attribute, unit):
     real = LinearRegression().fit(X / unit, Y * unit)
-    solver = make_solver(real, X / unit, Y * unit, None)
+    solver = Solver(real, X / unit, Y * unit, None)
     assert solver.disagreement(real, np.ones(N)) is None
     setattr(real, attribute, getattr(real, attribute) * (1 + 1e-6))
     assert "differ" in solver.disagreement(real, np.ones(N))
@@ -120,16 +126,16 @@ def test_self_check_is_free_of_units(attribute, unit):
 
 @pytest.mark.parametrize("n_classes", [2, 3])
 @pytest.mark.parametrize("classifier", [m for m in MODELS if is_classifier(m)], ids=repr)
-def test_a_missing_class_is_hard(classifier, n_classes):
+def test_a_missing_class_needs_a_refit(classifier, n_classes):
     y = Y % n_classes
-    solver = make_solver(fit(classifier, X, y), X, y, None)
+    solver = Solver(fit(classifier, X, y), X, y, None)
     weights = np.array([y != 1, y >= 0], dtype=int)
     for fits in (
         solver.solve(weights),
         solver.solve(as_reweighting(weights)),
         solver.solve(None, np.array([y * (y != 1), y])),
     ):
-        assert list(fits.hard) == [True, False]
+        assert list(fits.needs_refit) == [True, False]
 
 
 @pytest.mark.parametrize("library", ["pandas", "polars", "list"])
@@ -140,12 +146,15 @@ def test_reads_frames_lists_and_string_labels(library):
         frame = pytest.importorskip(library).DataFrame
         table, target = frame(dict(zip("uvw", X.T))), frame({"y": names})
     real = LinearDiscriminantAnalysis().fit(X, names)
-    fits = make_solver(real, table, target, None).solve(None)
-    np.testing.assert_array_equal(real.classes_[fits.respond(X, "predict")[0]], real.predict(X))
+    solver = Solver(real, table, target, None)
+    fits = solver.solve(None)
+    np.testing.assert_array_equal(
+        real.classes_[respond(solver, fits, X, "predict")[0]], real.predict(X)
+    )
 
 
 def test_keeps_float_data_without_a_copy(solver):
-    assert solver.X is X
+    assert solver.variables.training.table(()) is X
 
 
 class Subclass(Ridge):
@@ -155,22 +164,21 @@ class Subclass(Ridge):
 @pytest.mark.parametrize(
     ("estimator", "reason"),
     [
-        (Lasso(), "Lasso has no"),
+        (HuberRegressor(), "HuberRegressor has no"),
         (Subclass(), "Subclass has no"),
         (LinearRegression(positive=True), "positive=True"),
         (Ridge(solver="sag"), "solver='sag'"),
         (LogisticRegression(solver="liblinear"), "penalises the intercept"),
-        (LogisticRegression(class_weight="balanced"), "class_weight"),
-        (LogisticRegression(solver="saga", l1_ratio=0.5), "l1_ratio"),
+        (LogisticRegression(solver="sag"), "solver='sag'"),
         (LinearDiscriminantAnalysis(solver="lsqr", shrinkage=0.1), "shrinkage"),
-        (make_pipeline(MinMaxScaler(), Ridge()), "MinMaxScaler"),
-        (make_pipeline(StandardScaler(), Ridge(fit_intercept=False)), "without an intercept"),
+        (make_pipeline(MinMaxScaler(clip=True), Ridge()), "clip=True"),
+        (make_pipeline(PowerTransformer(), Ridge()), "PowerTransformer is not"),
     ],
     ids=repr,
 )
 def test_refuses_settings_it_does_not_understand(estimator, reason):
     with pytest.raises(NotBatchable, match=reason):
-        make_solver(fit(estimator, X, Y % 2), X, Y % 2, None)
+        Solver(fit(estimator, X, Y % 2), X, Y % 2, None)
 
 
 def test_refuses_a_parameter_from_a_later_release(monkeypatch):
@@ -178,36 +186,34 @@ def test_refuses_a_parameter_from_a_later_release(monkeypatch):
     params = {**real.get_params(), "robust": False}
     monkeypatch.setattr(Ridge, "get_params", lambda self, deep: params)
     with pytest.raises(NotBatchable, match="robust=False"):
-        make_solver(real, X, Y, None)
+        Solver(real, X, Y, None)
 
 
 @pytest.mark.parametrize(
     ("data", "reason"),
     [
         (csr_array(X), "sparse"),
-        (X.astype(np.float32), "float32"),
-        (np.column_stack([X, X[:, 0]]), "linearly dependent"),
-        (np.column_stack([X, np.ones(N)]), "linearly dependent"),
+        (np.column_stack([X, X[:, 0] + 3e-7 * X[:, 0].std() * U[::-1, 0]]), "linearly dependent"),
         (X * [1, 1, 1e-11], "rank-deficient"),
         (np.tile(X, 400), "too large"),
     ],
-    ids=["sparse", "float32", "repeated", "constant", "truncated", "wide"],
+    ids=["sparse", "nearly repeated", "truncated", "wide"],
 )
 def test_refuses_data_it_cannot_match(data, reason):
     with pytest.raises(NotBatchable, match=reason):
-        make_solver(LinearRegression().fit(data, Y), data, Y, None)
+        Solver(LinearRegression().fit(data, Y), data, Y, None)
 
 
 def test_refuses_offsets_that_cost_scikit_learn_its_digits():
     for estimator in (LinearDiscriminantAnalysis(), wrap(Ridge(), "no_mean")):
         with pytest.raises(NotBatchable, match="far from zero"):
-            make_solver(fit(estimator, X + 1e9, Y), X + 1e9, Y, None)
+            Solver(fit(estimator, X + 1e9, Y), X + 1e9, Y, None)
 
 
 def test_is_faster_for_narrow_data_or_a_closed_form(solver):
     wide = np.random.default_rng(0).normal(size=(N, 600))
     assert solver.is_faster(200)
-    ridge = make_solver(Ridge().fit(wide, Y), wide, Y, None)
+    ridge = Solver(Ridge().fit(wide, Y), wide, Y, None)
     assert not ridge.is_faster(200)
     assert ridge.is_faster(N, deletions=True)
 
@@ -218,8 +224,11 @@ def test_deletions_never_write_out_their_weights():
     real = LinearRegression().fit(data, y)
     deletions = Reweighting(np.ones(n), -csr_array(identity(n)))
     tracemalloc.start()
-    fits = make_solver(real, data, y, None).solve(deletions)
+    solver = Solver(real, data, y, None)
+    fits = solver.solve(deletions)
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     assert peak < 10 * data.nbytes
-    np.testing.assert_allclose(fits.coef[0, 0], real.fit(data[1:], y[1:]).coef_, atol=1e-13)
+    np.testing.assert_allclose(
+        fits.solution.coef[0, 0], real.fit(data[1:], y[1:]).coef_, atol=1e-13
+    )
