@@ -12,10 +12,12 @@ from ..schemes._plan import Plan
 from .capture import captured
 from .checkpoints.fingerprint import fingerprint
 from .checkpoints.libraries import environment
+from .failures import FailureLog
 from .task import Batch, Task
 
 _CHUNK_CELLS = 2**22
 _SHORTEST_CHUNK = 5e5  # microseconds
+_BLOCKS_IN_CHUNK = 32
 _ONLY_FOR_SHOW = ("display", "print_changed_only")
 
 
@@ -43,10 +45,23 @@ class Job:
 
     def __call__(self, chunk: slice) -> Batch:
         with config_context(**self.config), np.errstate(**self.errors), captured():
-            resamples = self.plan.resamples(chunk.start, chunk.stop)
-            source = fingerprint(resamples) if self.is_saved else ""
-            batch = self.task(resamples, self.strict)
+            step = self._quick_block or chunk.stop - chunk.start
+            starts = range(chunk.start, chunk.stop, step)
+            return _joined([self._evaluate(b, min(b + step, chunk.stop)) for b in starts])
+
+    def _evaluate(self, start: int, stop: int) -> Batch:
+        resamples = self.plan.resamples(start, stop)
+        source = fingerprint(resamples) if self.is_saved else ""
+        batch = self.task(resamples, self.strict)
         return Batch(batch.arrays, batch.failures, source)
+
+    @property
+    def _quick_block(self) -> int | None:
+        """The block size of a vectorised statistic, whose blocks take about a millisecond.
+
+        That is no longer than it takes to hand out a chunk, so such a chunk holds several blocks.
+        """
+        return None if self.is_saved or self._solver_cost is not None else self.block_size
 
     def key(self) -> Any:
         """All that decides the answer for given resamples. It names the checkpoints' folder.
@@ -73,6 +88,9 @@ class Job:
             size = min(total // max(50, 8 * n_workers), _CHUNK_CELLS // self.plan.design.n_rows)
         elif self.is_saved and self._solver_cost is None:
             size = min(size, total // 20)
+        elif self._quick_block:
+            most = min(total // (4 * n_workers), _CHUNK_CELLS // width) // size
+            size *= max(1, min(_BLOCKS_IN_CHUNK, most))
         # A solver needs several resamples at a time to be quick, even of a million rows.
         return max(1, min(size, _CHUNK_CELLS * (1 if self._solver_cost is None else 2) // width))
 
@@ -108,3 +126,13 @@ class Job:
     def _solver_cost(self) -> float | None:
         cost = getattr(self.task, "solver_cost", None)
         return cost and cost(self.plan)
+
+
+def _joined(batches: list[Batch]) -> Batch:
+    if len(batches) == 1:
+        return batches[0]
+    failures = FailureLog()
+    for batch in batches:
+        failures.add(batch.failures)
+    arrays = {name: np.concatenate([b.arrays[name] for b in batches]) for name in batches[0].arrays}
+    return Batch(arrays, failures)

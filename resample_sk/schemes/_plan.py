@@ -65,11 +65,10 @@ def positions(rng: np.random.Generator, n: int, shape: tuple[int, int]) -> IntAr
     words = rng.bit_generator.random_raw(-(-size // 2)).astype("<u8", copy=False).view("<u4")
     words = words[:size]
     words //= width
-    drawn = words.astype(np.intp)
     if words.max() >= n:
-        beyond = words >= n
-        drawn[beyond] = positions(rng, n, (1, int(beyond.sum())))[0]
-    return drawn.reshape(shape)
+        beyond = (words >= n).nonzero()[0]
+        words[beyond] = positions(rng, n, (1, len(beyond)))[0]
+    return words.astype(np.intp).reshape(shape)
 
 
 @dataclass(frozen=True, eq=False)
@@ -162,8 +161,9 @@ class Blocks:
     def __call__(self, start: int, stop: int) -> Resamples:
         parts = []
         for number in range(start // self.size, -(-stop // self.size)):
-            first = number * self.size
-            parts.append(self._block(number)[max(start - first, 0) : stop - first])
+            first, block = number * self.size, self._block(number)
+            is_whole = start <= first and first + self.size <= stop
+            parts.append(block if is_whole else block[max(start - first, 0) : stop - first])
         return Resamples.join(parts)
 
     def _block(self, number: int) -> Resamples:
