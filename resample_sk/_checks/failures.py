@@ -23,6 +23,11 @@ _WORDING: dict[type[Warning], str] = {
         "its levels or columns in advance, or use a statistic that does not depend on which column "
         "is which, such as predictions or a score."
     ),
+    findings.OtherOrder: (
+        "The coef_ of {} is not in the order of its columns, although the full fit's is, so "
+        "coefficients stand under the wrong names. Make coef_ a Series or a dict, whose labels are "
+        "then used."
+    ),
     findings.ReadByPosition: (
         "{} is read by position, but the resample has other columns, classes or signs than the "
         "full fit, or cannot estimate every coefficient. Use a statistic that does not depend on "

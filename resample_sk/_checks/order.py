@@ -7,16 +7,17 @@ more times, on the data as they are and shuffled, unless knowledge of the model 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from numbers import Integral
 
 import numpy as np
 from sklearn.base import clone
 
+from .._data import rows as containers
 from .._data.design import Design
 from .._fit.columns.probe import some_rows
 from .._fit.fitter import Fitter
-from .._fit.known.columns import is_known_throughout
+from .._fit.known.columns import is_known_throughout, numbers_levels_as_they_come
 from .._fit.known.composites import everything_in
 from .._inference import columns
 from .._run.capture import captured
@@ -61,11 +62,14 @@ _NOT_REPEATED = (
 )
 
 
+def unpaired(outcome: Outcome) -> list[str]:
+    """Samples that are resampled separately, although the statistic pairs their rows."""
+    return [_UNPAIRED] if _needs_pairing(outcome.study) else []
+
+
 def depends_on_order(outcome: Outcome) -> list[str]:
     """For a bootstrap: shuffling the rows should change no more than another seed does."""
     study, plan = outcome.study, outcome.plan
-    if _needs_pairing(study):
-        return [_UNPAIRED]
     is_users_order = plan.fixed and not isinstance(study, ModelStudy)
     if plan.serial or is_users_order or outcome.columns_moved:
         return []
@@ -96,22 +100,32 @@ def order_notes(fitter: Fitter, plan: Plan) -> list[str]:
     return _order_notes(study, plan.design, scale)
 
 
-def is_random(outcome: Outcome) -> list[str]:
-    """For a jackknife, which multiplies the variance of any noise by the number of units."""
-    study = outcome.study
-    if _needs_pairing(study):
-        return [_UNPAIRED]
+def is_noisy(outcome: Outcome) -> list[str]:
+    """For a jackknife, which multiplies the variance of any noise by the number of units.
+
+    Leaving out a row moves the others, so whatever changes with their order is noise too. Blocks
+    of rows may be those of a time series, and so are not shuffled.
+    """
+    study, design = outcome.study, outcome.plan.design
     if not _is_in_doubt(study):
         return []
-    again = _values(study, Resamples(study.design, 1))[0]
-    with np.errstate(invalid="ignore"):
-        spread = np.sqrt(columns.mean((outcome.replicates - columns.mean(outcome.replicates)) ** 2))
-    if _size(again - outcome.estimate, spread, outcome.rounding) <= 0.1:
+    finite = columns.finite(outcome.replicates)
+    spread = np.sqrt(columns.mean((finite - columns.mean(finite)) ** 2))
+    rng, shuffles = generator(study.seed, Stream.PROBE, 3), outcome.plan.deletions.counts.max() == 1
+    changes = []
+    for _ in range(_N_SHUFFLES):
+        resample = _shuffled(design, rng) if shuffles else Resamples(design, 1)
+        changes.append(_values(study, resample)[0] - outcome.estimate)
+        if (size := _size(np.array(changes), spread, outcome.rounding)) <= _NEGLIGIBLE:
+            break
+    if size <= _MATERIAL:
         return []
     return [
-        "The statistic gives another value each time it is computed from the same rows. The "
-        "jackknife multiplies that noise by about the square root of n, so its standard error and "
-        "bias are far too large. Fix the seed of whatever is random in it, or use the bootstrap."
+        f"Computed again from the same rows{', in another order' * int(shuffles)}, the statistic "
+        "changes about as much as when some are left out, or more. The jackknife multiplies such "
+        "noise by about the square root of n, so its standard error and bias can be far off. If a "
+        "solver stops early, tighten its tolerance. If the statistic is random, use the bootstrap; "
+        "if the rows are a time series, with scheme='block'."
     ]
 
 
@@ -138,6 +152,8 @@ def _order_notes(study: Study, design: Design, get_scale: Callable[[], Array]) -
     rounding = rounding_of(estimate)
     if _size(shuffled[0] - estimate, scale, rounding) <= _NEGLIGIBLE:
         return []
+    if isinstance(getattr(study, "statistic", None), Attribute) and _has_entry_for_each_row(study):
+        return [_BY_ROW]
     again = _values(study, Resamples(design, 1))[0]
     shuffled += [_values(study, _shuffled(design, rng))[0] for _ in range(_N_SHUFFLES - 1)]
     by_order = _size(np.array(shuffled) - again, scale, rounding)
@@ -163,17 +179,28 @@ def _needs_pairing(study: Study) -> bool:
     sizes = study.design.sample_sizes
     if not isinstance(study, PlainStudy) or len(set(sizes)) == len(sizes):
         return False
-    rng, starts = generator(study.seed, Stream.PROBE, 4), np.cumsum(sizes) - sizes
+    rng = generator(study.seed, Stream.PROBE, 4)
 
     def changes(orders: list[Array]) -> bool:
-        drawn = np.concatenate([start + order for start, order in zip(starts, orders)])
-        found = _values(study, Resamples(study.design.by_rows(), 1, drawn=drawn[None]))[0]
+        found = _values(study, _reordered(study, orders))[0]
         return bool(np.any(np.abs(found - study.estimate) > rounding_of(study.estimate)))
 
     if not any(changes([*map(rng.permutation, sizes)]) for _ in range(_N_SHUFFLES)):
         return False
     shared = {size: rng.permutation(size) for size in sizes}
     return not changes([shared[size] for size in sizes])
+
+
+def _reordered(study: PlainStudy, orders: list[Array]) -> Resamples:
+    """Each sample in a new order. pandas pairs rows by label, so there the labels stay behind."""
+    design = study.design.by_rows()
+    if any(map(containers.is_pandas, study.arrays)):
+        with suppress(ValueError):  # the data are not numbers
+            moved = [values[order].ravel() for values, order in zip(study.numeric(""), orders)]
+            return Resamples(design, 1, values=np.concatenate(moved)[None])
+    starts = np.cumsum(design.sample_sizes) - design.sample_sizes
+    drawn = np.concatenate([start + order for start, order in zip(starts, orders)])
+    return Resamples(design, 1, drawn=drawn[None])
 
 
 def _is_in_doubt(study: Study) -> bool:
@@ -184,19 +211,20 @@ def _is_in_doubt(study: Study) -> bool:
     if isinstance(statistic, Function):
         if n_rows in statistic.uses.lengths:
             return True
-        return (statistic.n_arguments > 1 or _is_unknown(study.fitter)) and not _splits(
+        return (statistic.n_arguments > 1 or _is_unknown(study.fitter)) and not _is_seeded_by_order(
             study.fitter
         )
     return _has_entry_for_each_row(study) or _is_unknown(study.fitter)
 
 
 def _is_unknown(fitter: Fitter) -> bool:
-    return not is_known_throughout(fitter.estimator) and not _splits(fitter)
+    return not is_known_throughout(fitter.estimator) and not _is_seeded_by_order(fitter)
 
 
-def _splits(fitter: Fitter) -> bool:
-    """Inner folds follow the order of the rows. That does no harm, but no seed imitates it."""
-    return any(hasattr(part, "cv") for part in everything_in(fitter.estimator))
+def _is_seeded_by_order(fitter: Fitter) -> bool:
+    """Whether inner folds or codes follow the order of the rows, which acts as a seed would."""
+    parts = everything_in(fitter.estimator)
+    return any(hasattr(part, "cv") or numbers_levels_as_they_come(part) for part in parts)
 
 
 def _has_entry_for_each_row(study: Study) -> bool:

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .._fit.findings import OtherColumns, ReadByPosition
+from .._fit.findings import OtherColumns, OtherOrder, ReadByPosition
 from .._inference import columns
 from .._run.failures import FailureLog
 from .._study.study import Study
@@ -46,7 +46,8 @@ class Outcome:
     @property
     def columns_moved(self) -> bool:
         """Whether refits were found to have other columns, which explains any further symptom."""
-        return any(kind in (OtherColumns, ReadByPosition) for kind, _ in self.failures.warned)
+        moves = OtherColumns, OtherOrder, ReadByPosition
+        return any(kind in moves for kind, _ in self.failures.warned)
 
     @cached_property
     def lowest(self) -> Array:

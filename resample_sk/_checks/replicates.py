@@ -27,8 +27,8 @@ def gaps(outcome: Outcome) -> list[str]:
     return [
         f"{listing(np.array(study.names)[missing > 0])} could not be estimated in up to "
         f"{missing.max():,} of {len(replicates):,} resamples, which lack a level, a reference "
-        "level or a class, or lose rank. Those values are NaN, and the rest understate the "
-        f"uncertainty. {cure}"
+        "level or a class, lose rank, or make other columns. Those values are NaN, and the rest "
+        f"understate the uncertainty. {cure}"
     ]
 
 

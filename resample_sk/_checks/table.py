@@ -23,6 +23,11 @@ def _of_the_scheme(outcome: Outcome) -> Sequence[str]:
     return scheme_notes(outcome.study, outcome.plan)
 
 
+def _first_of(*checks: Check) -> Check:
+    """One fault can show several symptoms. Only the first, the most telling, is reported."""
+    return lambda outcome: next(filter(None, (check(outcome) for check in checks)), [])
+
+
 EVERY_RUN: tuple[Check, ...] = (
     model.doubts,
     _of_the_scheme,
@@ -35,16 +40,17 @@ BOOTSTRAP: tuple[Check, ...] = (
     replicates.no_variation,
     shifts.of_subsamples,
     convergence.stops_short,
-    order.depends_on_order,
-    distribution.away_from_the_estimate,
-    distribution.two_groups,
+    _first_of(
+        order.unpaired,
+        distribution.two_groups,
+        order.depends_on_order,
+        distribution.away_from_the_estimate,
+    ),
 )
 JACKKNIFE: tuple[Check, ...] = (
     *EVERY_RUN,
-    roughness.is_not_smooth,
+    _first_of(order.unpaired, distribution.mirrored, roughness.is_not_smooth, order.is_noisy),
     shifts.of_large_deletions,
-    order.is_random,
-    distribution.mirrored,
 )
 
 

@@ -27,6 +27,10 @@ class OtherColumns(Finding):
     """The outputs of the named step are not, or may not be, the full fit's."""
 
 
+class OtherOrder(Finding):
+    """The coefficients of the named model follow its columns in the full fit, but not here."""
+
+
 class ReadByPosition(Finding):
     """The named statistic is read by position, but the refit has other columns or classes."""
 

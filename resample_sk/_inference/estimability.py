@@ -183,21 +183,22 @@ class _SparseFeatures(Features):
 
 def indispensable_units(
     features: Features, rows: IntArray, units: IntArray, unpenalised: bool, most: int = 5
-) -> list[tuple[int, BoolArray]]:
-    """Up to ``most`` units without which some coefficients are lost, each with those coefficients.
+) -> list[tuple[int, BoolArray, bool]]:
+    """Up to ``most`` units without which some coefficients are lost, each with what is lost.
 
     ``units`` gives the unit of each of the ``rows``. If nothing is lost without a set of units,
     none of them is indispensable, so halving the sets usually settles the matter in two steps.
     """
-    found: list[tuple[int, BoolArray]] = []
+    found: list[tuple[int, BoolArray, bool]] = []
     everyone = np.flatnonzero(np.bincount(units))
     pending = [everyone[1::2], everyone[::2]] if len(everyone) > 1 else []
     already_lost = features.lost(rows, unpenalised)[0]
     while pending and len(found) < most:
         left_out = pending.pop()
-        lost = features.lost(rows[~np.isin(units, left_out)], unpenalised)[0] & ~already_lost
+        lost, intercept_lost = features.lost(rows[~np.isin(units, left_out)], unpenalised)
+        lost &= ~already_lost
         if lost.any() and len(left_out) == 1:
-            found.append((int(left_out[0]), lost))
+            found.append((int(left_out[0]), lost, intercept_lost))
         elif lost.any():
             pending += [left_out[1::2], left_out[::2]]
     return found

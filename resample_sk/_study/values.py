@@ -135,6 +135,8 @@ class Entries:
         """Positions are named ``name[0]`` and so on; labels too, if ``prefix_labels``."""
         if rows.is_pandas(value) and value.ndim == 2:
             value = dict(value.iterrows())
+        elif (labels := rows.column_names(value)) is not None:
+            value = {label: np.squeeze(value[label]) for label in labels}
         keys = keys_of(value)
         if keys is None and not _is_nested(value):
             array = numeric(value)

@@ -13,6 +13,7 @@ from ..._data.arrays import dense
 from ..._inference.matching import is_monotone_in
 from ..._run.capture import captured
 from ..._typing import Array, Estimator
+from ..findings import OtherOrder
 from ..known import linear
 from ..known.columns import is_known
 from ..known.composites import name_of, unwrap
@@ -67,7 +68,7 @@ class Table:
         if is_known(final):
             return Table()
         labels = _labels(final.coef_)
-        if labels is not None and (labels != names or final.coef_.ndim > 1):
+        if labels is not None and (labels != names or np.ndim(final.coef_) > 1):
             return None
         try:
             inputs = transformed(steps, some_rows(X, _N_ROWS))
@@ -96,14 +97,9 @@ class Table:
         return coef.T if self.is_transposed else coef
 
     def check(self, final: Estimator, full_final: Estimator, inputs: Any = None) -> None:
-        """Raise if a refit's coefficients do not follow its columns, as the full fit's did."""
-        if self.inputs is None or not same_classes(final, full_final):
-            return
-        if not self.agreement(final, inputs, if_constant=True).any():
-            raise ValueError(
-                f"the coef_ of {name_of(final)} is not in the order of its columns, although the "
-                "full fit's is. Make coef_ a Series or a dict, whose labels are then used"
-            )
+        """Report a refit whose coefficients do not follow its columns, as the full fit's did."""
+        if same_classes(final, full_final) and not self.agreement(final, inputs, True).any():
+            OtherOrder.report(name_of(final))
 
     def agreement(self, final: Estimator, inputs: Any = None, if_constant: bool = False) -> Array:
         """For each row of the table and each column of the predictions, whether they agree.
@@ -146,9 +142,9 @@ class Table:
 
 
 def _labels(coef: Any) -> list[str] | None:
-    """The index of a Series or frame, unless it merely counts."""
+    """The labels of a Series, frame or named tuple, unless they merely count."""
     if not containers.is_pandas(coef):
-        return None
+        return list(coef._fields) if hasattr(coef, "_fields") else containers.column_names(coef)
     only_counts = coef.ndim == 1 and list(coef.index) == list(range(len(coef)))
     return None if only_counts else [str(label) for label in coef.index]
 

@@ -84,18 +84,19 @@ class LinearGuard:
             if all(map(self._determine_everything, halves)):
                 return []
         found = indispensable_units(self._features, rows, units, self.is_unpenalised)
-        return [(unit, self._names[lost].tolist()) for unit, lost in found]
+        intercept = [] if _ends_by_centring(self._fitted) else ["intercept"]
+        return [(unit, [*self._names[lost], *intercept * moves]) for unit, lost, moves in found]
 
     # ---- a refit
 
     def check(self, refit: Refit, placement: Placement) -> tuple[BoolArray, bool]:
         """The schema's columns that a refit cannot estimate, and whether its intercept is lost."""
-        steps, final = unwrap(refit.model)
+        final = unwrap(refit.model)[1]
         unpenalised = linear.is_unpenalised(final)
         if self._schema.selects or refit.has_new_X:  # the refit's matrix is not rows of ours
             lost = np.zeros(len(placement.sources), dtype=bool)
             if _is_evidently_estimable(final, self._table.coef(final), unpenalised):
-                return lost, placement.origin_moved
+                return lost, placement.origin_moved and not _ends_by_centring(refit.model)
             features, rows = features_of(refit.model, refit.X), np.arange(len(refit.rows))
             by_rank = unpenalised and features.is_checkable and not self._features.collinear.any()
             unknown = features.collinear if by_rank else ~features.varies
@@ -110,8 +111,8 @@ class LinearGuard:
                 lost, intercept_lost = ~lost, True
         if unpenalised and features.is_checkable and _separated(refit, features, rows):
             SeparatedClasses.report()
-        is_centred = bool(steps) and linear.centres(steps[-1])
-        return lost, not is_centred and (intercept_lost or placement.origin_moved)
+        intercept_lost = intercept_lost or placement.origin_moved
+        return lost, intercept_lost and not _ends_by_centring(refit.model)
 
     def _solver_lost_rank(self, final: Estimator) -> bool:
         """Whether a refit's solver dropped a direction that the full fit's solver kept."""
@@ -173,6 +174,12 @@ def features_of(model: Estimator, X: Any) -> Features:
     X = transformed(steps, X)
     is_ready = sparse.issparse(X) or (isinstance(X, np.ndarray) and X.dtype.kind == "f")
     return Features.of(X if is_ready else containers.as_floats(X), has_intercept)
+
+
+def _ends_by_centring(model: Estimator) -> bool:
+    """The intercept is then the prediction at the mean, whatever the columns' origins are."""
+    steps = unwrap(model)[0]
+    return bool(steps) and linear.centres(steps[-1])
 
 
 def _is_evidently_estimable(final: Estimator, coef: Array, unpenalised: bool) -> bool:

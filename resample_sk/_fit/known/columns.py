@@ -66,6 +66,12 @@ def gives_codes(step: Estimator) -> bool:
     return isinstance(step, preprocessing.OrdinalEncoder)
 
 
+def numbers_levels_as_they_come(step: Any) -> bool:
+    """Whether an encoder's codes depend on which level it meets first."""
+    names = ("OrdinalEncoder", "BaseNEncoder", "BinaryEncoder", "GrayEncoder")
+    return type(step).__module__.startswith("category_encoders.") and type(step).__name__ in names
+
+
 def has_attributes_by_output(step: Estimator) -> bool:
     """Whether an attribute such as ``idf_`` has an entry for each output, not each input."""
     return isinstance(step, CountVectorizer)
