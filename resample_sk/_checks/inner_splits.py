@@ -51,7 +51,7 @@ _WITHOUT_COPIES = (
 
 def leak_notes(fitter: Fitter, plan: Plan) -> list[str]:
     """Warn of inner splits that will put copies of a row, or one cluster, on both sides."""
-    leaks = find_leaks(fitter._refitter, fitter.fitted)
+    leaks = find_leaks(fitter.refitter, fitter.fitted)
     if not leaks:
         return []
     some = plan.resamples(0, min(plan.n_resamples, 8))
@@ -72,7 +72,7 @@ def moving_fold_notes(fitter: Fitter) -> list[str]:
     return [
         "The jackknife multiplies each change by n - 1, so its standard error and bias can be "
         f"far off: leaving out a row moves others across {_described(leak)}, or use BootstrapSE."
-        for leak in find_leaks(fitter._refitter, fitter.fitted)
+        for leak in find_leaks(fitter.refitter, fitter.fitted)
         if leak.cause != "clusters"
     ]
 

@@ -34,7 +34,7 @@ def layout_of(samples: Sequence[Any], groups: Sequence[Any], strata: Sequence[An
     design = Design(sizes)
     if any(labels is not None for labels in clusters):
         design = Design(sizes, _joined(clusters, sizes, np.arange))
-        if any(labels is not None and np.all(labels == labels[0]) for labels in clusters):
+        if any(labels is not None and not codes_by_appearance(labels).any() for labels in clusters):
             raise ValueError(
                 "groups holds a single cluster, and resampling needs at least two. Give the rows "
                 "that depend on each other one label, and independent rows different ones."

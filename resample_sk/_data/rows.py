@@ -62,6 +62,8 @@ def snapshot(data: Any, name: str) -> Any:
         return data.copy() if data.format in ("csr", "csc") else data.tocsr()
     if is_masked(data) or is_pandas(data):
         return data.copy()
+    if library(data) == "pandas" and getattr(data, "nlevels", 1) > 1:  # a MultiIndex
+        return data.to_frame(index=False, allow_duplicates=True)
     if isinstance(data, np.ndarray):
         return np.array(data, order="C")
     if library(data) == "polars":

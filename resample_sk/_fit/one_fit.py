@@ -11,7 +11,17 @@ from .._typing import Estimator, IntArray
 
 @dataclass(frozen=True)
 class Refit:
-    """A fitted copy, and the resample that it was fitted to."""
+    """A fitted copy of the estimator, and the resample that it was fitted to.
+
+    Attributes
+    ----------
+    rows, X, y
+        The resample's rows in the data, with repeats, and its X and y.
+    has_new_X
+        Whether X was simulated, and so is not just those rows of the data.
+    pairwise
+        Whether X is a precomputed kernel or a matrix of distances.
+    """
 
     model: Estimator
     rows: IntArray
@@ -21,5 +31,10 @@ class Refit:
     pairwise: bool = False
 
     def cut(self, X: Any) -> Any:
-        """X as the model expects it: a precomputed kernel keeps only the training columns."""
-        return containers.take_columns(X, self.rows) if self.pairwise else X
+        """A copy of X to predict from, since a model may overwrite its input.
+
+        Of a precomputed kernel, it has only the columns of the training rows.
+        """
+        if self.pairwise:
+            return containers.take_columns(X, self.rows)
+        return containers.snapshot(X, "X")

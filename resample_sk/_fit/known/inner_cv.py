@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from numbers import Integral, Real
 from typing import Any
 
+import numpy as np
 import sklearn
 from sklearn.base import clone, is_classifier
 from sklearn.linear_model import RidgeClassifierCV, RidgeCV
@@ -133,7 +134,7 @@ def _candidates(estimator: Estimator, grids: Any) -> Iterator[Estimator]:
         relevant = {
             name: values
             for name, values in grid.items()
-            if isinstance(values, list | tuple)
+            if isinstance(values, list | tuple | np.ndarray)
             and (name.rpartition("__")[2] in _SETTINGS or any(map(_is_step, values)))
         }
         for settings in ParameterGrid(relevant):

@@ -10,7 +10,7 @@ import numpy as np
 from sklearn.feature_selection import mutual_info_classif, mutual_info_regression
 from sklearn.preprocessing import TargetEncoder
 
-from .composites import fit_library, is_estimator, runs_foreign_code
+from .composites import fit_library, is_estimator, is_search, runs_foreign_code
 
 # What other libraries call the parameter that scikit-learn calls random_state.
 _OTHER_NAMES = ("seed", "random_seed", "rng")
@@ -43,7 +43,7 @@ def may_use_global_stream(part: Any) -> bool:
     """Whether it may draw from ``np.random`` or ``random``, even after ``seed``."""
     if isinstance(part, TargetEncoder):  # since 1.9 it has no seed of its own
         return isinstance(getattr(part, "random_state", ""), str) and isinstance(part.cv, Integral)
-    return runs_foreign_code(part)
+    return is_search(part) or runs_foreign_code(part)  # a grid may set random_state=None
 
 
 def _seed_name(part: Any) -> str | None:

@@ -18,8 +18,6 @@ from ..columns.coefficients import same_classes
 from ..columns.schema import Placement
 from ..fits import Fits
 from ..full_fit import FullFit
-from ..known import components
-from ..known.composites import unwrap
 from ..known.offsets import is_offset, with_offsets
 from ..known.regressors import why_nan
 from ..one_fit import Refit
@@ -74,8 +72,6 @@ class RefittedFits(Fits):
         self, refit: Refit, method: str, X: Any, offsets: dict[str, Any], labels: Array | None
     ) -> Array:
         model, fitted = refit.model, self.full.fitted
-        if model is fitted:  # a prefit model may have copy=False, and overwrite its input
-            X = containers.snapshot(X, "X")
         response = getattr(with_offsets(model, offsets), method)(refit.cut(X))
         if method == "predict" and labels is not None:
             return class_positions(dense(response), labels)
@@ -94,9 +90,7 @@ class RefittedFits(Fits):
             return np.hstack([*map(_in_columns, probabilities, model.classes_, classes)])
         if isinstance(classes, np.ndarray):
             return _in_columns(probabilities, model.classes_, classes)
-        if components.is_alignable(final := unwrap(model)[1]):
-            return probabilities[:, np.argsort(components.match(final, self.full.final)[0])]
-        return dense(probabilities)
+        return self.full.in_full_components(dense(probabilities), model)
 
 
 def _in_columns(probabilities: Array, own: Array, classes: Array) -> Array:

@@ -40,7 +40,7 @@ def with_index_rule(estimator: Estimator, data: Data, seed: int) -> Data:
 
     def agrees_with_fit_to(order: IntArray) -> bool:
         with suppress(Exception):
-            return are_same(fit(data, order), without_labels, rows.snapshot(data.X, "X"))
+            return are_same(fit(data, order), without_labels, data.X)
         return False
 
     # Moving the rows and renumbering them gives each another label. That is safe if the old labels

@@ -23,7 +23,6 @@ from ..._typing import Array, Estimator, IntArray
 from ..known import inner_cv as known
 from ..known import splitters
 from ..known.composites import fitted_parts, on_same_rows
-from ..known.splitters import is_positional  # noqa: F401
 from .splits import Splits, as_positions, divides, made_whole, split_units, spread
 
 
@@ -209,8 +208,3 @@ def copies_as_weights(rows: IntArray) -> Array:
     weights = np.zeros(len(rows))
     weights[first] = counts
     return weights
-
-
-def leaks(estimator: Estimator, n_rows: int) -> list[str]:
-    """Kept until its last caller has moved to ``_checks.inner_splits``."""
-    return []

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from sklearn.exceptions import NotFittedError
 from sklearn.frozen import FrozenEstimator
+from sklearn.utils import get_tags
 from sklearn.utils.validation import check_is_fitted
 
 from ..._data import rows
@@ -18,11 +19,19 @@ from . import responses
 
 
 def check_estimator(estimator: Estimator) -> None:
+    """Refuse what is not an estimator, or would never change from one refit to the next."""
     if not is_estimator(estimator) or not hasattr(estimator, "fit"):
         raise TypeError(
             f"estimator must be a scikit-learn estimator, such as LinearRegression(); got "
             f"{estimator!r}. For a plain function of the data, use bootstrap() or jackknife()."
         )
+    try:
+        get_tags(estimator)
+    except AttributeError as error:
+        raise TypeError(
+            f"{name_of(estimator)} has no scikit-learn tags. Let it inherit from BaseEstimator, "
+            "after RegressorMixin or ClassifierMixin if it is a regressor or a classifier."
+        ) from error
     if isinstance(innermost(estimator)[1], FrozenEstimator):
         raise ValueError(
             "A FrozenEstimator is never refitted, so resampling would show no variation in it. "
@@ -32,6 +41,7 @@ def check_estimator(estimator: Estimator) -> None:
 
 
 def check_fitted_to(estimator: Estimator, X: Any) -> None:
+    """Refuse a prefit model that is unfitted, or was fitted to other columns than those of X."""
     try:
         check_is_fitted(estimator)
     except NotFittedError as error:

@@ -15,6 +15,7 @@ from sklearn import config_context, get_config
 from sklearn.base import clone
 from sklearn.frozen import FrozenEstimator
 from sklearn.utils import get_tags
+from sklearn.utils.metadata_routing import get_routing_for_object
 from sklearn.utils.validation import has_fit_parameter
 
 from ..._data import rows as containers
@@ -33,6 +34,7 @@ from ..known.composites import (
     members,
     name_of,
     on_same_rows,
+    runs_foreign_code,
     with_defaults,
 )
 from ..known.tolerances import tighten
@@ -93,7 +95,7 @@ class Refitter:
         )
         self._stream = GlobalStream(any(map(seeds.may_use_global_stream, parts)))
         self._frozen = _frozen_in(self.template)
-        self._takes_groups = data.groups is not None and has_fit_parameter(estimator, "groups")
+        self._is_foreign = any(map(runs_foreign_code, parts))
         self._resamples_itself = is_ours(estimator) and "loss" in vars(estimator)
         self._routing = get_config()["enable_metadata_routing"]
         self._pins_folds = tight_as is not None
@@ -173,6 +175,8 @@ class Refitter:
         for part, name in unfitted.by_row:
             settings.cut_setting(part, name, rows)
         params = self._params(rows)
+        if self._is_foreign:  # it may overwrite them, and the statistic reads them afterwards
+            X, y = containers.snapshot(X, "X"), y if y is None else containers.snapshot(y, "y")
         if self.data.renumber:
             X, y = containers.renumbered(X), containers.renumbered(y)
             params.update({name: containers.renumbered(params[name]) for name in self._per_row})
@@ -206,11 +210,18 @@ class Refitter:
 
     def _params(self, rows: IntArray) -> dict[str, Any]:
         params = self.data.params_for(rows)
-        if self._takes_groups:
+        if self.data.groups is not None and self._takes_groups:
             params["groups"] = containers.take(self.data.groups, rows)
         elif self._resamples_itself and _has_copies(rows):
             params["groups"] = rows
         return params
+
+    @cached_property
+    def _takes_groups(self) -> bool:
+        if has_fit_parameter(self.template, "groups"):
+            return True
+        is_routed = weighting.routing_is_on()
+        return is_routed and bool(get_routing_for_object(self.template).consumes("fit", ["groups"]))
 
     @cached_property
     def _takes_no_y(self) -> bool:

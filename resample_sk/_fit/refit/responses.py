@@ -45,7 +45,7 @@ def _numbers(model: Estimator, X: Any) -> list[Array]:
     """The model's response, and the numeric fitted attributes of any part that we do not know."""
     found = [response(model, X)]
     if found[0] is None and hasattr(model, "predict"):
-        found = [model.predict(X)]
+        found = [model.predict(rows.snapshot(X, "X"))]
     for part in filter(runs_foreign_code, fitted_parts(model)):
         found += [value for name, value in vars(part).items() if name.endswith("_")]
     numbers = []
