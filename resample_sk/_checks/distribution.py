@@ -30,13 +30,19 @@ def away_from_the_estimate(outcome: Outcome) -> list[str]:
         return []
     first = int(np.argmax(far))
     which = f"for {outcome.study.names[first]!r} " if far.sum() > 1 else ""
+    cure = (
+        "Copies of a row can do this, in a step that leaves one out, counts distinct values or "
+        "overfits; scheme='subsample' makes no copies."
+    )
+    if outcome.plan.serial:
+        cure = "The joins between blocks can do this; try Block(length) with longer blocks."
+    elif outcome.plan.family is Family.WEIGHTS:
+        cure = "Unequal weights can do this to a model that overfits; try scheme='subsample'."
     return [
         f"The replicates of {_named(outcome, far)} do not surround the estimate: {which}it is "
-        f"{estimate[first]:.3g}, and their median is "
-        f"{np.nanmedian(replicates[:, first]):.3g}. So the resamples do not behave as new samples "
-        "would, and neither the standard error nor any interval can be trusted. Copies of a row "
-        "can do this, in a step that leaves one out, counts distinct values or overfits; "
-        "scheme='subsample' makes no copies."
+        f"{estimate[first]:.3g}, and their median is {np.nanmedian(replicates[:, first]):.3g}. So "
+        "the resamples do not behave as new samples would, and neither the standard error nor any "
+        f"interval can be trusted. {cure}"
     ]
 
 

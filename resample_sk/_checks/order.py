@@ -52,8 +52,8 @@ _BY_ROW = (
 _BY_ORDER = (
     "Shuffling the rows changes the {0} by {1:.1f} standard errors, which is more than any "
     "randomness of its own does. It depends on the order of the rows, which this scheme does not "
-    "keep, so the results may mean nothing. For a time series use scheme='block', and compute lags "
-    "as columns beforehand. Otherwise make the {0} independent of the order."
+    "keep, so the results may mean nothing. For a time series, compute any lags as columns "
+    "beforehand and use scheme='block'. Otherwise make the {0} independent of the order."
 )
 _NOT_REPEATED = (
     "Computed again from the same rows, the {0} moves by {1:.1f} standard errors, which is more "

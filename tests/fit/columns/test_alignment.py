@@ -1,20 +1,34 @@
 """Arbitrary signs and labels are aligned to the full fit."""
 
+from copy import deepcopy
 from itertools import permutations
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from sklearn.cluster import KMeans
+from sklearn.base import clone
+from sklearn.cluster import BisectingKMeans, KMeans
 from sklearn.cross_decomposition import PLSRegression
 from sklearn.datasets import make_blobs
-from sklearn.decomposition import PCA, FastICA, KernelPCA, TruncatedSVD
+from sklearn.decomposition import (
+    NMF,
+    PCA,
+    FactorAnalysis,
+    FastICA,
+    KernelPCA,
+    SparsePCA,
+    TruncatedSVD,
+)
+from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+from sklearn.feature_selection import SelectKBest, f_regression
 from sklearn.linear_model import LinearRegression
 from sklearn.mixture import BayesianGaussianMixture, GaussianMixture
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
+from sklearn.svm import SVR
 
 from resample_sk import BootstrapSE, JackknifeBias
+from resample_sk._fit.known import components
 from resample_sk.exceptions import ResamplingWarning
 from resample_sk.schemes import Given
 from tests.estimators.loops import draws, loop, refits
@@ -116,3 +130,92 @@ def test_clusters_keep_their_labels(model, centres, others):
 def test_what_cannot_be_aligned_is_said(statistic):
     with pytest.warns(ResamplingWarning, match="KernelPCA come in an arbitrary order or sign"):
         replicates(KernelPCA(2), statistic, X)
+
+
+def test_rotated_factors_keep_their_order():
+    rng = np.random.default_rng(1)
+    half = rng.normal(size=(45, 2)) @ np.kron(np.eye(2), np.ones(3)) + rng.normal(size=(45, 6)) / 2
+    data = np.vstack([half, np.roll(half, 3, axis=1)])  # so the two factors are equally strong
+    model = FactorAnalysis(2, rotation="varimax", svd_method="lapack")
+    raw = loop(model, data, None, ROWS, lambda m: np.abs(m.components_))
+    assert len(set(raw[:, :, 0].argmax(axis=1))) == 2
+    assert replicates(model, "components_", data).std(axis=0).max() < 0.2
+
+
+@pytest.mark.parametrize(
+    ("last", "name"),
+    [
+        (GaussianMixture(covariance_type="diag"), "covariances_"),
+        (SelectKBest(f_regression, k="all"), "scores_"),
+        (StandardScaler(), "scale_"),
+    ],
+)
+def test_an_attribute_without_a_sign_takes_none_from_a_component(last, name):
+    model = make_pipeline(PCA(2), last)
+    expected = loop(model, X, y, ROWS, lambda m: getattr(m[-1], name))
+    assert_allclose(replicates(model, name, X, y), expected)
+
+
+def test_clusters_after_flipped_components():
+    data = X[:, :1] / 4 * [1, -1] + np.sign(X[:, :1]) * [3, -3] + 0.1 * LATENT[:, 1:]
+    found = replicates(make_pipeline(PCA(1), GaussianMixture(2, random_state=0)), "auto", data)
+    assert found.std(axis=0).max() < 1e-6
+
+
+def components_and_predictions(model):
+    return np.r_[model[0].components_[0], model.predict(X[:2])]
+
+
+@pytest.mark.parametrize("between", [[], [StandardScaler()]])
+def test_a_function_gets_a_whole_model_that_agrees_with_itself(between):
+    model = make_pipeline(PCA(2), *between, LinearRegression())
+    expected = loop(model, X, y, ROWS, components_and_predictions)
+    expected[:, :2] *= signs(PCA(2))[:, :1]
+    assert_allclose(replicates(model, lambda m: components_and_predictions(m), X, y), expected)
+    assert_allclose(
+        replicates(model, lambda m: m[-1].coef_, X, y), replicates(model, "coef_", X, y)
+    )
+
+
+def test_a_later_step_that_cannot_follow_is_never_spoilt():
+    model = make_pipeline(PCA(2), SVR())
+    with pytest.warns(ResamplingWarning, match="by position"):
+        found = replicates(model, components_and_predictions, X, y)
+    assert_allclose(found, loop(model, X, y, ROWS, components_and_predictions))
+    alone = replicates(model, lambda m: m.named_steps["pca"].components_, X, y)
+    assert_allclose(alone, replicates(PCA(2), "components_", X))
+
+
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
+@pytest.mark.parametrize(
+    "model",
+    [
+        PCA(2, whiten=True),
+        FactorAnalysis(2),
+        FastICA(2),
+        NMF(2),
+        SparsePCA(2, max_iter=3),
+        PLSRegression(2),
+        LinearDiscriminantAnalysis(),
+        KMeans(2),
+        BisectingKMeans(2),
+        GaussianMixture(2),
+        BayesianGaussianMixture(n_components=2),
+    ],
+)
+def test_methods_follow_the_aligned_attributes(model):
+    data = BLOBS - BLOBS.min()
+    if "random_state" in model.get_params():
+        model = clone(model).set_params(random_state=0)
+    before = clone(model).fit(data, np.arange(90) % 3)
+    after, is_clustering = deepcopy(before), components.finds_clusters(before)
+    is_ranked = isinstance(model, PCA | PLSRegression | LinearDiscriminantAnalysis)
+    order = np.array([0, 1] if is_ranked else [1, 0])
+    flips = np.array([1.0, 1.0] if is_clustering or isinstance(model, NMF) else [-1.0, 1.0])
+    components.align(after, order, flips)
+    if hasattr(model, "transform"):
+        expected = (before.transform(data) * flips)[:, order]
+        assert_allclose(after.transform(data), expected, atol=0.05 * isinstance(model, NMF) + 1e-8)
+    if hasattr(model, "predict"):
+        expected = before.predict(data)
+        assert_allclose(after.predict(data), order[expected] if is_clustering else expected)

@@ -225,10 +225,37 @@ def test_columns_that_cannot_be_followed(step, reason):
         BootstrapSE(make_pipeline(step, Ridge()), scheme=Given(ROWS)).fit(X, y)
 
 
-def test_a_function_that_reads_by_position_is_warned():
+def last_coefficients(model):
+    return model[-1].coef_
+
+
+@pytest.mark.parametrize(
+    "statistic",
+    [
+        last_coefficients,
+        lambda m: last_coefficients(m),
+        lambda m: m.steps[-1][1].coef_,
+        lambda m: m[:-1].transform(NOISY[:1]),
+    ],
+)
+def test_a_function_that_reads_by_position_is_warned(statistic):
     model = make_pipeline(SelectKBest(f_regression, k=2), Ridge())
     with pytest.warns(ResamplingWarning, match="by position"):
-        BootstrapSE(model, statistic=lambda m: m[-1].coef_, scheme=Given(ROWS)).fit(NOISY, y)
+        BootstrapSE(model, statistic=statistic, scheme=Given(ROWS)).fit(NOISY, y)
+
+
+@pytest.mark.parametrize(
+    "statistic",
+    [
+        lambda m: m.predict(NOISY[:2]),
+        lambda m: m[0].scores_,
+        lambda m: m[-1].coef_ @ np.eye(5)[m[0].get_support()],
+    ],
+)
+def test_a_function_that_does_not_is_left_alone(statistic):
+    model = make_pipeline(SelectKBest(f_regression, k=2), Ridge())
+    boot = BootstrapSE(model, statistic=statistic, scheme=Given(ROWS)).fit(NOISY, y)
+    assert_allclose(boot.replicates_, loop(model, NOISY, y, ROWS, statistic))
 
 
 def test_collinear_columns_in_the_full_fit():
