@@ -1,7 +1,9 @@
 """The fit parameters, samplers and targets of other libraries, against loops written for each."""
 
 import numpy as np
+import pandas as pd
 import pytest
+from category_encoders import LeaveOneOutEncoder
 from glum import GeneralizedLinearRegressor
 from imblearn.over_sampling import SMOTE
 from imblearn.pipeline import make_pipeline
@@ -150,3 +152,34 @@ def test_a_survival_model_keeps_its_methods():
     assert_allclose(found.estimate_, plain.coef_)
     curves = (m.predict_survival_function(X, return_array=True) for m in (found, plain))
     assert_allclose(*curves)
+
+
+def test_a_survival_models_risk_scores_have_standard_errors():
+    X, y, model = catalogue.X, catalogue.SURVIVAL, CoxPHSurvivalAnalysis()
+    draws = ROWS[:, : len(X)] % len(X)
+    expected = np.std([model.fit(X[rows], y[rows]).predict(X) for rows in draws], axis=0, ddof=1)
+    assert_allclose(BootstrapSE(model, scheme=Given(draws)).fit(X, y).predict_se(X), expected)
+
+
+def test_a_wrapped_encoder_keeps_its_own_fit_transform():
+    X, y = catalogue.MIXED, catalogue.Y
+    found = BootstrapSE(LeaveOneOutEncoder(), n_resamples=2).fit_transform(X, y)
+    assert_allclose(found, LeaveOneOutEncoder().fit_transform(X, y))
+
+
+def test_a_flat_init_score_for_several_classes_is_refused():
+    with pytest.raises(ValueError, match="init_score has 270"):
+        BootstrapSE(LGBMClassifier(**LIGHT)).fit(X, COUNTS % 3, init_score=np.zeros(3 * N))
+
+
+def test_a_level_that_a_resample_lacks_has_no_coefficient():
+    site = pd.Categorical(np.array(["a", "b", "c"])[np.arange(N) % 3])
+    frame, model = (
+        pd.DataFrame({"x": X[:, 0], "site": site}),
+        GeneralizedLinearRegressor(alpha=0.01, drop_first=True),
+    )
+    draws = [np.flatnonzero(site != level) for level in "ab"] + list(ROWS)
+    with pytest.warns(ResamplingWarning, match="could not be estimated"):
+        boot = BootstrapSE(model, scheme=Given(draws)).fit(frame, X[:, 1])
+    assert boot.names_ == ["intercept", "x", "site[b]", "site[c]"]
+    assert_array_equal(np.isnan(boot.replicates_[:3]), [[1, 0, 1, 1], [0, 0, 1, 0], [0, 0, 0, 0]])

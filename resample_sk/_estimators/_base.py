@@ -18,12 +18,14 @@ from sklearn.utils.validation import check_is_fitted
 
 from .._data.data import Data
 from .._data.fit_params import unwrapped
+from .._data.rows import snapshot
 from .._fit.fitter import Fitter
 from .._fit.known.composites import cross_fits, has_method, is_estimator, unwrap
 from .._fit.known.splitters import with_splits_listed
 from .._fit.refit import weighting
 from .._fit.refit.index import with_index_rule
 from .._fit.refit.prefit import check_estimator
+from .._fit.refit.responses import are_same
 from .._fit.refit.roles import with_roles
 from .._format import portable, stamped, unstamped
 from .._messages import Note, announce
@@ -209,13 +211,17 @@ class Wrapper(MetaEstimatorMixin, BaseEstimator):
     def fit_transform(self, X: Any, y: Any = None, **params: Any) -> Any:
         """Fit, and return what the estimator's own ``fit_transform`` gives for X."""
         self.fit(X, y, **params)
-        if self.prefit or not cross_fits(self.estimator_):
+        if self.prefit or not (
+            hasattr(self.estimator_, "fit_transform") and cross_fits(self.estimator_)
+        ):
             return self.transform(X)
         weights = params.pop("sample_weight", None)
         own = {name: value for name, value in params.items() if name not in ("groups", "strata")}
         own = unwrapped(own)[0]
         copy = deepcopy(self.estimator_)
-        return copy.fit_transform(X, y, **weighting.addressed(copy, weights, own))
+        found = copy.fit_transform(snapshot(X, "X"), y, **weighting.addressed(copy, weights, own))
+        # Later steps will get what estimator_ transforms, so a random copy's columns will not do.
+        return found if are_same(copy, self.estimator_, X) else self.transform(X)
 
     @available_if(_follows("get_feature_names_out"))
     def get_feature_names_out(self, input_features: Any = None) -> Any:

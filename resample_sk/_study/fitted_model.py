@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from sklearn.utils import get_tags
 
 from .._data import rows as containers
 from .._data.target import class_positions
@@ -100,7 +101,12 @@ class ModelOfData:
 
     @property
     def expectation_method(self) -> str:
-        if self.kind == "regressor":
+        """The method that gives the expected y, or else a number such as a risk score."""
+        fitted = self.fitted
+        predicts_labels = bool(get_tags(fitted).estimator_type) or any(
+            hasattr(fitted, name) for name in ("classes_", "predict_proba")
+        )
+        if self.kind == "regressor" or (hasattr(fitted, "predict") and not predicts_labels):
             return "predict"
         if not hasattr(self.fitted, "predict_proba"):
             raise ValueError(

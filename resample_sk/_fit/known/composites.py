@@ -240,8 +240,9 @@ def tuned(fitted: Estimator) -> dict[str, Any]:
 
 
 def cross_fits(estimator: Estimator) -> bool:
-    """Whether ``fit_transform`` gives other values than ``fit`` and then ``transform``."""
-    return any(isinstance(part, TargetEncoder) for part in everything_in(estimator))
+    """Whether ``fit_transform`` may give other values than ``fit`` and then ``transform``."""
+    parts = everything_in(estimator)
+    return any(isinstance(part, TargetEncoder) or runs_foreign_code(part) for part in parts)
 
 
 def fit_library(estimator: Any) -> str:

@@ -25,6 +25,7 @@ from ..._data.fit_params import (
     group_of_row,
     run_lengths,
 )
+from ..._data.layout import check_length
 from ..._run.capture import captured
 from ..._typing import Estimator
 from ...schemes._resamples import Resamples
@@ -45,8 +46,10 @@ def with_roles(estimator: Estimator, data: Data, seed: int) -> Data:
     for name, value in data.params.items():
         role = roles.get(name) or known_role(estimator, name)
         by_length = data.role(name)
-        if value is None or (role == ROW and by_length != ROW):  # such as one offset for all rows
-            role = WHOLE
+        if value is None or (role == ROW and not rows.has_rows(value) and name not in data.roles):
+            role = WHOLE  # such as one offset for all the rows
+        elif role == ROW and name not in data.roles:
+            check_length(name, value, n)
         if role in (None, ROW) and by_length == ROW and is_offset(estimator, name):
             role = OFFSET
         elif role is None and by_length == ROW:
