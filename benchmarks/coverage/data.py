@@ -1,7 +1,7 @@
 """The data of each case. A function takes a random generator, and returns one data set.
 
 A plain statistic gets a tuple of samples. A model gets ``X``, ``y`` and ``groups``, and its first
-coefficient is the one that is judged.
+coefficient is the one that is judged. For least squares, ``y`` has a column for each of m trials.
 """
 
 import numpy as np
@@ -47,17 +47,17 @@ def unequal_samples(rng):
 
 
 def spreading_errors(law, n):
-    def draw(rng):
-        x = getattr(rng, law)(size=n)
-        return x[:, None], x + (x + 0.5) * rng.normal(size=n), None
+    def draw(rng, m):
+        X = getattr(rng, law)(size=(n, 1))
+        return X, X + (X + 0.5) * rng.normal(size=(n, m)), None
 
     return draw
 
 
 def normal_features(n, p):
-    def draw(rng):
+    def draw(rng, m):
         X = rng.normal(size=(n, p))
-        return X, X.sum(axis=1) + rng.normal(size=n), None
+        return X, X.sum(axis=1, keepdims=True) + rng.normal(size=(n, m)), None
 
     return draw
 
@@ -72,19 +72,19 @@ def shared_by_cluster(sizes, slope):
     """Half the variance of x, and half that of the error, is shared within a cluster."""
     groups = np.repeat(np.arange(len(sizes)), sizes)
 
-    def draw(rng):
-        x, error = rng.normal(size=(2, len(sizes)))[:, groups] + rng.normal(size=(2, len(groups)))
-        return x[:, None], slope * x + error, groups
+    def draw(rng, m):
+        both = rng.normal(size=(len(sizes), 1 + m))[groups] + rng.normal(size=(len(groups), 1 + m))
+        return both[:, :1], slope * both[:, :1] + both[:, 1:], groups
 
     return draw
 
 
-def few_treated(rng):
+def few_treated(rng, m):
     """One cluster of each size is treated."""
     groups = np.repeat(np.arange(20), np.tile([4, 8, 16, 30], 5))
-    treated = (groups < 4).astype(float)
-    y = treated + (1 + treated) * rng.normal(size=20)[groups] + rng.normal(size=len(groups))
-    return treated[:, None], y, groups
+    treated = (groups < 4).astype(float)[:, None]
+    shared = (1 + treated) * rng.normal(size=(20, m))[groups]
+    return treated, treated + shared + rng.normal(size=(len(groups), m)), groups
 
 
 def logistic(p):

@@ -1,49 +1,41 @@
-"""The statistics of the cases, written for many resamples at once, or as functions of means."""
+"""The statistics of the cases. Each works along one axis, so that many trials can share a call."""
 
 import numpy as np
 
 
-def correlation(x, y, axis=-1):
-    x, y = x - x.mean(axis, keepdims=True), y - y.mean(axis, keepdims=True)
-    return (x * y).sum(axis) / np.sqrt((x * x).sum(axis) * (y * y).sum(axis))
+def mean(x, axis=0, weights=None):
+    return x.mean(axis) if weights is None else weights @ x
 
 
-def slope(x, y, axis=-1):
-    x = x - x.mean(axis, keepdims=True)
-    return (x * y).sum(axis) / (x * x).sum(axis)
+def variance(x, axis=0, weights=None):
+    return mean(x * x, axis, weights) - mean(x, axis, weights) ** 2
 
 
-def ratio(x, y, axis=-1):
-    return y.sum(axis) / x.sum(axis)
+def covariance(x, y, axis=0, weights=None):
+    return mean(x * y, axis, weights) - mean(x, axis, weights) * mean(y, axis, weights)
 
 
-def difference(x, y, axis=-1):
-    return x.mean(axis) - y.mean(axis)
+def correlation(x, y, axis=0, weights=None):
+    spreads = variance(x, axis, weights) * variance(y, axis, weights)
+    return covariance(x, y, axis, weights) / np.sqrt(spreads)
 
 
-def auc(events, others, axis=-1):
-    return (events[..., :, None] > others[..., None, :]).mean(axis=(-2, -1))
+def slope(x, y, axis=0):
+    return covariance(x, y, axis) / variance(x, axis)
 
 
-def moments(x, y=None):
-    """The columns of whose means the statistics below are functions."""
-    return np.column_stack([x, x * x] if y is None else [x, x * x, y, y * y, x * y])
+def ratio(x, y, axis=0, weights=None):
+    return mean(y, axis, weights) / mean(x, axis, weights)
 
 
-def mean_of(m):
-    return m[0]
+def difference(x, y, axis=0, weights=(None, None)):
+    return mean(x, axis, weights[0]) - mean(y, axis, weights[1])
 
 
-def variance_of(m):
-    return m[1] - m[0] ** 2
-
-
-def correlation_of(m):
-    return (m[4] - m[0] * m[2]) / np.sqrt(variance_of(m) * variance_of(m[2:]))
-
-
-def ratio_of(m):
-    return m[2] / m[0]
+def auc(events, others, axis=0):
+    events, others = np.moveaxis(events, axis, 0), np.moveaxis(others, axis, 0)
+    wins = sum(np.count_nonzero(event > others, axis=0) for event in events)
+    return wins / (len(events) * len(others))
 
 
 def pipeline_prediction(frame, y, rows, axis=-1):
