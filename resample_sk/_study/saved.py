@@ -8,6 +8,7 @@ from typing import Any
 from .._format import portable
 from .._run.options import Options
 from .derived import DerivedStudy
+from .difference import DifferenceStudy
 from .fixed.scorers import ScoreStudy
 from .fixed.study import CurveStudy, MetricStudy
 from .model import ModelStudy
@@ -27,12 +28,17 @@ def study_from(state: dict[str, Any], options: Options) -> Study:
     """The study whose ``state()`` this is."""
     if state["kind"] == "derived":
         return DerivedStudy.from_state(state, study_from(state["parent"], options))
+    if state["kind"] == "difference":
+        parts = (study_from(state[name], options) for name in ("first", "second"))
+        return DifferenceStudy.from_state(state, *parts)
     return _KINDS[state["kind"]].from_state(state, options)
 
 
 def portable_state(state: dict[str, Any]) -> dict[str, Any]:
     """The state, with any function that has no importable name marked to be saved by value."""
     state = {name: portable(value) for name, value in state.items()}
+    if state["kind"] == "difference":
+        return {**state, **{name: portable_state(state[name]) for name in ("first", "second")}}
     if state["kind"] != "derived":
         return state
     try:
