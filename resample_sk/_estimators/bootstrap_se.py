@@ -179,13 +179,15 @@ class BootstrapSE(StatisticWrapper):
         self.result_ = bootstrap_result(run, selected)
         return take_notes(self.result_)
 
-    def predict_se(self, X: Any) -> Array:
+    def predict_se(self, X: Any, **params: Any) -> Array:
         """The standard error of each prediction, or of each class probability.
 
         Parameters
         ----------
         X : array-like, sparse matrix or data frame
             The rows to predict, as for the estimator's ``predict``.
+        **params
+            An entry for each row of X, for a model that takes an offset when it predicts.
 
         Returns
         -------
@@ -193,13 +195,13 @@ class BootstrapSE(StatisticWrapper):
             Shaped like the output of ``predict``, or of a classifier's ``predict_proba``.
         """
         check_is_fitted(self)
-        predictor = Predictor(run_of(self.result_), self._models)
+        predictor = Predictor(run_of(self.result_), self._models, params)
         se = predictor.se(X)
         announce(predictor.notes)
         return se
 
     def predict_interval(
-        self, X: Any, confidence_level: float = 0.95, kind: str = "confidence"
+        self, X: Any, confidence_level: float = 0.95, kind: str = "confidence", **params: Any
     ) -> ConfidenceInterval:
         """An interval at each row, for the mean response or for a new observation.
 
@@ -215,6 +217,8 @@ class BootstrapSE(StatisticWrapper):
             ``"prediction"``, for regressors, adds the out-of-bag residuals to the refits' mean
             prediction, and widens where the refits vary more than usual. It assumes that the
             errors have the same spread at every X.
+        **params
+            An entry for each row of X, for a model that takes an offset when it predicts.
 
         Returns
         -------
@@ -222,7 +226,7 @@ class BootstrapSE(StatisticWrapper):
             The named pair ``(low, high)``, each shaped as for ``predict_se``.
         """
         check_is_fitted(self)
-        predictor = Predictor(run_of(self.result_), self._models)
+        predictor = Predictor(run_of(self.result_), self._models, params)
         limits = predictor.interval(X, levels_of(confidence_level, "two-sided"), kind)
         announce(predictor.notes)
         return ConfidenceInterval(*limits)

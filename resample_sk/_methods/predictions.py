@@ -12,6 +12,7 @@ import numpy as np
 from .._checks import shifts
 from .._checks.predictions import failed_to_predict, too_few_for_level
 from .._data import rows
+from .._data.layout import check_length
 from .._inference import columns, intervals, prediction
 from .._run.options import Options
 from .._run.task import Arrays
@@ -30,13 +31,17 @@ class Predictor:
     """Reads predictions from the refits of a finished bootstrap.
 
     ``models`` are the refits, if they were kept; otherwise the same resamples are fitted again.
-    The warnings that an answer calls for are added to ``notes``.
+    ``params`` are the offsets of the rows to be predicted. The warnings that an answer calls for
+    are added to ``notes``.
     """
 
-    def __init__(self, run: BootstrapRun, models: list[Estimator | None] | None) -> None:
+    def __init__(
+        self, run: BootstrapRun, models: list[Estimator | None] | None, params: dict[str, Any]
+    ) -> None:
         assert isinstance(run.study, ModelStudy)
         self.fitter, self.model = run.study.fitter, run.study.model
         self.run, self.models, self.plan = run, models, run.plan
+        self.params = {name: rows.snapshot(values, name) for name, values in params.items()}
         self.notes: list[str] = []
 
     def se(self, X: Any) -> Array:
@@ -93,6 +98,8 @@ class Predictor:
         """The full fit's and the refits' predictions, for a bounded number of rows at a time."""
         X, n_resamples = rows.snapshot(X, "X"), self.plan.n_resamples
         n = rows.count(X)
+        for name, values in self.params.items():
+            check_length(name, values, n)
         width = len(self._predictions(X, 0, min(n, 1)).estimate)
         step = max(1, _PIECE_CELLS // (width * max(n_resamples, _MIN_DRAWS)))
         if self.models is None:  # each piece costs all the refits again, so pieces are larger
@@ -110,8 +117,9 @@ class Predictor:
                 yield full[first : first + inner], values[:, cells]
 
     def _predictions(self, X: Any, start: int, stop: int) -> Predictions:
-        some = rows.take(X, np.arange(start, stop))
-        return Predictions(self.fitter, self.model.expectation_method, some)
+        some = np.arange(start, stop)
+        params = {name: rows.take(values, some) for name, values in self.params.items()}
+        return Predictions(self.fitter, self.model.expectation_method, rows.take(X, some), params)
 
     def _study(self, predictions: Predictions) -> ModelStudy:
         return ModelStudy(self.fitter, predictions, kept=self.models)
