@@ -25,8 +25,9 @@ from .engine import Engine
 from .fits import Fits
 from .full_fit import FullFit
 from .known.composites import unwrap
+from .known.weights import why_no_weights
 from .one_fit import Refit
-from .refit import prefit, weighting
+from .refit import prefit
 from .refit.fits import RefittedFits
 from .refit.refitter import Refitter
 
@@ -65,7 +66,6 @@ class Fitter:
         self.estimator, self.data, self.seed, self.options = estimator, data, seed, options
         self.config = config or {name: get_config()[name] for name in _CONFIG}
         self.is_prefit = is_prefit
-        self.notes: list[str] = []
         self.differs_from_refit = False
         self.engine_reason: str | None = None
         self.checked_statistics: dict[Any, str | None] = {}
@@ -81,9 +81,8 @@ class Fitter:
         fitted = estimator if is_prefit else None
         model = cls(clone(estimator), fitted, data, seed, options, is_prefit=is_prefit)
         if is_prefit:
-            fits = estimator, model._own_fit, model._fit_whole
-            model.differs_from_refit = prefit.differs(*fits, data.X)
-            model.notes += prefit.mismatch(*fits, data.X) if model.differs_from_refit else []
+            refits = model._own_fit, model._fit_whole
+            model.differs_from_refit = prefit.differs(estimator, *refits, data.X)
         return model
 
     def state(self) -> dict[str, Any]:
@@ -207,8 +206,6 @@ class Fitter:
     def refitter(self) -> Refitter:
         return Refitter(self.estimator, self.data, self.seed)
 
-    _refitter = property(lambda self: self.refitter)
-
     @cached_property
     def _tight_refitter(self) -> Refitter:
         return Refitter(self.estimator, self.data, self.seed, tight_as=self.fitted)
@@ -241,4 +238,4 @@ class Fitter:
         return self.refitter.pairwise
 
     def why_no_weights(self) -> str | None:
-        return weighting.why_no_weights(self.estimator)
+        return why_no_weights(self.estimator)

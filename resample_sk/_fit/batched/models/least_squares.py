@@ -125,6 +125,7 @@ class _NormalEquations(LinearModel):
 
         # What the other coordinates cannot mimic of the full data's null directions is null here.
         null = self._whitening.null * basis.stretch[:, None]
+        null = np.broadcast_to(null, (max(len(null), len(grams)), *null.shape[1:]))
         mimicked = solve_with(roots, scores_of(null) @ grams @ transposed(basis.to_scores))
         null = null - mimicked @ basis.to_coef
         left = scores_of(null)
