@@ -50,7 +50,8 @@ class BootstrapSE(StatisticWrapper):
         - The name of a fitted attribute of the final model, such as ``"components_"``.
         - ``"permutation_importance"``: for each raw column, the fall in R^2 or accuracy when it is
           shuffled among the rows that a refit did not see. The estimate is the mean over the
-          refits, and the interval is their percentiles.
+          refits. Its standard error is that of the model as fitted to these data, and does not
+          include the change from one training set to another.
         - ``f(estimator)``, which is called with each refitted estimator.
         - ``f(estimator, X, y)``, which also gets the resample that it was fitted to.
     scheme : str or Scheme, default="paired"

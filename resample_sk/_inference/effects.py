@@ -1,4 +1,4 @@
-"""Where a model is evaluated, for its slopes and its partial dependence.
+"""The formulas of marginal effects, partial dependence and permutation importance.
 
 ``observed`` holds a feature's values in the training data, without gaps. A step never takes a row
 outside their range, where the model may not be defined.
@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 from scipy.stats.mstats import mquantiles
 
-from .._typing import Array
+from .._typing import Array, IntArray
 
 
 def tiny_step(x: Array, observed: Array) -> tuple[Array, Array]:
@@ -49,3 +49,18 @@ def difference(after: Array, before: Array) -> Array:
     """``after - before``, or exactly 0 where that is mere rounding, as for a column left unused."""
     gap = after - before
     return np.where(np.abs(gap) <= 16 * np.finfo(float).eps * np.abs(before), 0, gap)
+
+
+def importance(rises: Array, donors: IntArray, shares: Array, excess: Array) -> tuple[Array, Array]:
+    """Each feature's mean rise in loss, and what each row adds to it beyond that mean.
+
+    ``rises`` has shape (features, shuffles, rows, targets), ``donors[s, i]`` is the row whose value
+    row i gets in shuffle s, and the rows' ``shares`` sum to 1. A row counts in three ways: by its
+    own loss, by the loss of the row that gets its value, and by its relative ``excess`` in whatever
+    the losses were divided by.
+    """
+    means = np.einsum("fsit,i->ft", rises, shares) / len(donors)
+    own = shares * np.mean(rises - means[:, None, None], axis=3)
+    as_donor = np.take_along_axis(own, np.argsort(donors)[None], axis=2)
+    in_divisor = shares[:, None] * excess @ means.T / excess.shape[1]
+    return means.mean(axis=1), np.mean(own + as_donor, axis=1).T - in_divisor

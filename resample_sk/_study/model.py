@@ -20,12 +20,13 @@ from ..schemes._plan import Family, Plan
 from ..schemes._resamples import Resamples
 from .fitted_model import ModelOfData
 from .model_task import ModelTask
+from .out_of_bag import run_out_of_bag
 from .statistic import Statistic, Together
 from .statistics.choose import choose_statistic
 from .statistics.effects import MarginalEffects, PartialDependence
 from .statistics.extras import TunedChoices
 from .statistics.function import Function
-from .study import Study
+from .study import Evaluation, Study
 
 _EFFECTS = {"marginal_effects": MarginalEffects, "partial_dependence": PartialDependence}
 
@@ -121,6 +122,13 @@ class ModelStudy(Study):
         solver, task = self.fitter.solver, self._task(plan, tight=True)
         assert not isinstance(solver, str)
         return self._running(replace(task, fitting=replace(task.fitting, solver=solver)))
+
+    def run(
+        self, plan: Plan, label: str = "resamples", options: Options | None = None
+    ) -> Evaluation:
+        if self.is_out_of_bag:
+            return run_out_of_bag(self, plan, label, options)
+        return super().run(plan, label, options)
 
     def _task(self, plan: Plan, tight: bool) -> ModelTask:
         if self.is_out_of_bag and getattr(plan, "family", None) not in (Family.ROWS, Family.GIVEN):
