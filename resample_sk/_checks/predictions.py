@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 import numpy as np
 
+from .._messages import listing
 from .._run.failures import FailureLog
 from .failures import failure_notes
 
@@ -24,3 +27,13 @@ def failed_to_predict(failures: FailureLog, n_failed_to_fit: int, n_resamples: i
     if failures.n_failed <= n_failed_to_fit:
         return []
     return [failure_notes(failures, n_resamples)[0]]
+
+
+def offsets_left_out(fitted_with: Iterable[str], given: Iterable[str]) -> list[str]:
+    """For predictions at new rows, by a model that was fitted with offsets."""
+    if given or not (names := listing(fitted_with)):
+        return []
+    return [
+        f"The model was fitted with the offset {names}, and these predictions leave it out. Pass "
+        "it for the new rows too, by the keyword that the model's predict takes."
+    ]

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from .._checks import shifts
-from .._checks.predictions import failed_to_predict, too_few_for_level
+from .._checks.predictions import failed_to_predict, offsets_left_out, too_few_for_level
 from .._data import rows
 from .._data.layout import check_length
 from .._inference import columns, intervals, prediction
@@ -42,7 +42,7 @@ class Predictor:
         self.fitter, self.model = run.study.fitter, run.study.model
         self.run, self.models, self.plan = run, models, run.plan
         self.params = {name: rows.snapshot(values, name) for name, values in params.items()}
-        self.notes: list[str] = []
+        self.notes = offsets_left_out(self.fitter.data.offsets(), params)
 
     def se(self, X: Any) -> Array:
         deviations = self.plan.spread.deviations
