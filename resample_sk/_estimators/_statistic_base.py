@@ -79,9 +79,13 @@ class StatisticWrapper(ResultWrapper):
         data = weighting.recognised(self.estimator, data)
         study = ModelStudy(self._fit_model(data, seed, options), self.statistic)
         self._positions = {}
-        if hasattr(study.fitter.full.final, "coef_") and isinstance(study.statistic, Coefficients):
+        if study.fitter.full.has("coef_") and isinstance(study.statistic, Coefficients):
             self._positions = study.statistic.positions()
         return study
+
+    def _record_engine(self, engine: str, study: ModelStudy) -> None:
+        self.engine_ = engine
+        self.engine_reason_ = study.fitter.engine_reason if engine == "refit" else None
 
     def _fitted_attribute(self, name: str) -> Any:
         if name in _STANDARD_ERRORS:

@@ -99,6 +99,8 @@ class BootstrapSE(StatisticWrapper):
         The names of those features.
     engine_ : {"batched", "refit"}
         The engine that ran.
+    engine_reason_ : str or None
+        Why every resample was refitted, or None if that was not needed.
 
     See Also
     --------
@@ -167,11 +169,13 @@ class BootstrapSE(StatisticWrapper):
         full = study.fitter.full
         if full.candidates.selects or full.guard is not None:
             study = study.with_extras(ColumnsInUse(full))
-        is_refitted = study.prepared(plan).engine == "refit"
+        self._record_engine(study.prepared(plan).engine, study)
+        is_refitted = self.engine_ == "refit"
         if is_refitted and kept.should_keep(self.keep_estimators, self.estimator_, plan):
             study = study.with_extras(Estimators())
         run, selected = bootstrap_study(study, scheme, self.n_resamples, plan), None
-        self.engine_ = run.engine
+        if run.engine != self.engine_:  # "auto" stopped at too few resamples for a solver to pay
+            self._record_engine(run.engine, study)
         self._models = kept.models_in(run.extras, self.estimator_)
         if "selected" in run.extras:
             self.selection_frequency_ = selection_frequency(run)

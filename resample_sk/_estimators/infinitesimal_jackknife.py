@@ -62,6 +62,8 @@ class InfinitesimalJackknife(StatisticWrapper):
         Standard errors, shaped like ``coef_`` and ``intercept_``.
     engine_ : {"batched", "refit", "members"}
         The engine that ran, or ``"members"`` for an ensemble.
+    engine_reason_ : str or None
+        Why every resample was refitted, or None if that was not needed.
 
     See Also
     --------
@@ -129,9 +131,11 @@ class InfinitesimalJackknife(StatisticWrapper):
         study = self._study(data, seed, options)
         self._samples = self._unread_study = None
         if not self._reads_members(self.estimator_):
-            self.result_, self.engine_ = influence_result(study, self.method)
+            self.result_, engine = influence_result(study, self.method)
+            self._record_engine(engine, study)
             return take_notes(self.result_)
-        self._samples, self.engine_ = members_samples(self.estimator_, data), "members"
+        self._samples = members_samples(self.estimator_, data)
+        self._record_engine("members", study)
         if self.statistic == "auto":  # it can cost more than the fit, and predict_se needs none
             self._unread_study = study.state()
             return []

@@ -44,6 +44,8 @@ class JackknifeBias(StatisticWrapper):
         Standard errors, shaped like ``coef_`` and ``intercept_``.
     engine_ : {"batched", "refit"}
         The engine that ran.
+    engine_reason_ : str or None
+        Why every resample was refitted, or None if that was not needed.
 
     See Also
     --------
@@ -101,6 +103,8 @@ class JackknifeBias(StatisticWrapper):
         jackknife_scheme(self.scheme)
 
     def _resample(self, data: Data, seed: int, options: Options) -> list[str]:
-        run = run_jackknife(self._study(data, seed, options), jackknife_scheme(self.scheme))
-        self.result_, self.engine_ = jackknife_result(run), run.engine
+        study = self._study(data, seed, options)
+        run = run_jackknife(study, jackknife_scheme(self.scheme))
+        self._record_engine(run.engine, study)
+        self.result_ = jackknife_result(run)
         return take_notes(self.result_)

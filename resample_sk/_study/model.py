@@ -81,7 +81,7 @@ class ModelStudy(Study):
     @property
     def n_parameters(self) -> int:  # type: ignore[override]
         final = self.fitter.full.final
-        if hasattr(final, "coef_"):
+        if self.fitter.full.has("coef_"):
             return int(np.prod(np.shape(final.coef_))) + 1
         return getattr(final, "n_features_in_", -1) + 1
 
@@ -109,7 +109,7 @@ class ModelStudy(Study):
     @property
     def has_precise_solver(self) -> bool:
         """Whether the model is one that a batched solver fits to full precision."""
-        return not isinstance(self.fitter.solver, str)
+        return self.fitter.has_precise_solver
 
     @property
     def is_batchable(self) -> bool:
@@ -143,7 +143,7 @@ class ModelStudy(Study):
         if self.kept is not None:
             engine = self.fitter.engine(plan, "the refitted estimators were kept")
             return ModelTask(replace(engine, kept=self.kept), statistic)
-        return ModelTask(self.fitter.engine(plan, statistic.why_not_batched, tight), statistic)
+        return ModelTask.of(self.fitter, plan, statistic, tight)
 
     def value_of(self, fitted: Estimator) -> Array:
         """The statistic of another fit to all the data, as a vector."""

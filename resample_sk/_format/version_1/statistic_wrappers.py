@@ -14,9 +14,14 @@ def read_bootstrap(state: State) -> State:
 
     It may also hold ``selection_frequency_`` and ``selection_names_``.
     """
-    return state
+    return _with_engine_reason(state)
 
 
 def read_jackknife(state: State) -> State:
     """Fitted, it holds ``estimator_``, ``result_``, ``engine_`` and ``_positions``."""
-    return state
+    return _with_engine_reason(state)
+
+
+def _with_engine_reason(state: State) -> State:
+    """Format 1 did not record why a run was refitted."""
+    return {"engine_reason_": None, **state} if "engine_" in state else state
