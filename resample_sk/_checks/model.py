@@ -47,6 +47,11 @@ def _arbitrary_columns(study: ModelStudy) -> list[str]:
         for step in steps
         if isinstance(step, components.UNALIGNABLE)
     ]
+    if isinstance(study.statistic, Function):
+        reasons += [
+            f"those of {step} cannot be followed inside {name_of(study.fitter.full.final)}"
+            for step in sorted(study.statistic.uses.unfollowed)
+        ]
     if maps := {type(step) for step in steps if isinstance(step, components.RANDOM_MAPS)}:
         reasons += [
             f"{name_of(part)} draws new ones for each refit unless it is given a random_state"

@@ -7,13 +7,11 @@ more times, on the data as they are and shuffled, unless knowledge of the model 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
 from numbers import Integral
 
 import numpy as np
 from sklearn.base import clone
 
-from .._data import rows as containers
 from .._data.design import Design
 from .._fit.columns.probe import some_rows
 from .._fit.fitter import Fitter
@@ -28,22 +26,19 @@ from .._study.statistics.function import Function
 from .._study.statistics.predictions import Predictions
 from .._study.study import Study
 from .._typing import Array
-from ..schemes._plan import Plan, Stream, generator, listed
+from ..schemes._plan import Plan, Stream, generator
 from ..schemes._resamples import Resamples
-from .outcome import Outcome, rounding_of
+from .outcome import Outcome, rounding_of, values_of
+from .pairing import blaming_unpaired_samples  # noqa: F401
 
 # Changes are measured in standard errors, as a root mean square over the components.
 _NEGLIGIBLE = 0.02
 _MATERIAL = 0.5
+_MOSTLY_NOISE = 0.6
 _N_SHUFFLES = 3
 _N_RESEEDS = 6
 _TIMES_THE_NOISE = 4
 
-_UNPAIRED = (
-    "The statistic changes when one sample is shuffled, but not when all are shuffled alike, so it "
-    "matches their rows one to one. They were resampled separately, which breaks those pairs and "
-    "makes the standard error and every interval wrong. Pass paired=True."
-)
 _BY_ROW = (
     "The statistic has an entry for each training row, and each resample has other rows in those "
     "places, so its standard errors mean nothing. Use a function that predicts at fixed rows, such "
@@ -55,16 +50,16 @@ _BY_ORDER = (
     "keep, so the results may mean nothing. For a time series, compute any lags as columns "
     "beforehand and use scheme='block'. Otherwise make the {0} independent of the order."
 )
+_RANDOM = (
+    "The statistic varies nearly as much when computed again from the same rows as it does between "
+    "resamples, so its standard error measures that and not only the sample. If its entries come "
+    "in an arbitrary order, sort them or return a dict. If it simulates, use more draws."
+)
 _NOT_REPEATED = (
     "Computed again from the same rows, the {0} moves by {1:.1f} standard errors, which is more "
     "than any randomness of its own explains. So the replicates do not describe the estimate. Look "
     "for state that outlasts a call, such as a cache or a class attribute."
 )
-
-
-def unpaired(outcome: Outcome) -> list[str]:
-    """Samples that are resampled separately, although the statistic pairs their rows."""
-    return [_UNPAIRED] if _needs_pairing(outcome.study) else []
 
 
 def depends_on_order(outcome: Outcome) -> list[str]:
@@ -94,7 +89,7 @@ def order_notes(fitter: Fitter, plan: Plan) -> list[str]:
         return []
 
     def scale() -> Array:
-        change = _values(study, plan.resamples(0, 1))[0] - study.estimate
+        change = values_of(study, plan.resamples(0, 1))[0] - study.estimate
         return np.full(len(change), np.sqrt(np.mean(change**2)))
 
     return _order_notes(study, plan.design, scale)
@@ -115,7 +110,7 @@ def is_noisy(outcome: Outcome) -> list[str]:
     changes = []
     for _ in range(_N_SHUFFLES):
         resample = _shuffled(design, rng) if shuffles else Resamples(design, 1)
-        changes.append(_values(study, resample)[0] - outcome.estimate)
+        changes.append(values_of(study, resample)[0] - outcome.estimate)
         if (size := _size(np.array(changes), spread, outcome.rounding)) <= _NEGLIGIBLE:
             break
     if size <= _MATERIAL:
@@ -129,33 +124,26 @@ def is_noisy(outcome: Outcome) -> list[str]:
     ]
 
 
-@contextmanager
-def blaming_unpaired_samples(study: Study) -> Iterator[None]:
-    """Name the cause if a run fails because its samples should have been paired.
-
-    Leaving a row out of one sample alone makes their lengths differ, which is usually an error.
-    """
-    try:
-        yield
-    except Exception as error:
-        if _needs_pairing(study):
-            raise ValueError(_UNPAIRED) from error
-        raise
-
-
 def _order_notes(study: Study, design: Design, get_scale: Callable[[], Array]) -> list[str]:
+    """Shuffle first, and go on only if that changes anything: a sound model costs one fit."""
     rng, estimate = generator(study.seed, Stream.PROBE, 3), study.estimate
-    shuffled = [_values(study, _shuffled(design, rng))[0]]
-    if np.allclose(shuffled[0], estimate, rtol=1e-9, atol=0, equal_nan=True):
+    is_plain, statistic = isinstance(study, PlainStudy), getattr(study, "statistic", None)
+
+    def shuffles(count: int) -> list[Array]:
+        each = [_shuffled(design, rng) for _ in range(count)]
+        return list(values_of(study, Resamples.join(each))) if each else []
+
+    shuffled = shuffles(2 * _N_SHUFFLES if is_plain else 1)  # a fit costs more
+    if np.allclose(shuffled, estimate, rtol=1e-9, atol=0, equal_nan=True):
         return []
     scale = get_scale()
     rounding = rounding_of(estimate)
-    if _size(shuffled[0] - estimate, scale, rounding) <= _NEGLIGIBLE:
+    if _size(np.array(shuffled) - estimate, scale, rounding) <= _NEGLIGIBLE:
         return []
-    if isinstance(getattr(study, "statistic", None), Attribute) and _has_entry_for_each_row(study):
+    if isinstance(statistic, Attribute) and _has_entry_for_each_row(study):
         return [_BY_ROW]
-    again = _values(study, Resamples(design, 1))[0]
-    shuffled += [_values(study, _shuffled(design, rng))[0] for _ in range(_N_SHUFFLES - 1)]
+    again = values_of(study, Resamples(design, 1))[0]
+    shuffled += shuffles(_N_SHUFFLES - len(shuffled))
     by_order = _size(np.array(shuffled) - again, scale, rounding)
     # A prefit model has its own check, since its estimate does not come from our fit.
     is_prefit = isinstance(study, ModelStudy) and study.fitter.is_prefit
@@ -163,44 +151,20 @@ def _order_notes(study: Study, design: Design, get_scale: Callable[[], Array]) -
     change = max(by_order, by_itself)
     if change <= _MATERIAL:
         return []
-    for other in _reseeded(study, design):
-        if _TIMES_THE_NOISE * _size(other - again, scale, rounding) > change:
-            return []
+    by_seed = (_size(other - again, scale, rounding) for other in _reseeded(study, design))
+    if any(_TIMES_THE_NOISE * size > change for size in by_seed):
+        is_mostly_noise = is_plain and _noise(study, design, scale, rounding) > _MOSTLY_NOISE
+        return [_RANDOM] if is_mostly_noise else []
     if _has_entry_for_each_row(study):
         return [_BY_ROW]
-    what = (
-        "model" if isinstance(study, ModelStudy) and not callable(study.argument) else "statistic"
-    )
+    what = "statistic" if is_plain or isinstance(statistic, Function) else "model"
     return [(_BY_ORDER if by_order > by_itself else _NOT_REPEATED).format(what, change)]
 
 
-def _needs_pairing(study: Study) -> bool:
-    """Whether a statistic of equally long samples pairs their rows, though they are not paired."""
-    sizes = study.design.sample_sizes
-    if not isinstance(study, PlainStudy) or len(set(sizes)) == len(sizes):
-        return False
-    rng = generator(study.seed, Stream.PROBE, 4)
-
-    def changes(orders: list[Array]) -> bool:
-        found = _values(study, _reordered(study, orders))[0]
-        return bool(np.any(np.abs(found - study.estimate) > rounding_of(study.estimate)))
-
-    if not any(changes([*map(rng.permutation, sizes)]) for _ in range(_N_SHUFFLES)):
-        return False
-    shared = {size: rng.permutation(size) for size in sizes}
-    return not changes([shared[size] for size in sizes])
-
-
-def _reordered(study: PlainStudy, orders: list[Array]) -> Resamples:
-    """Each sample in a new order. pandas pairs rows by label, so there the labels stay behind."""
-    design = study.design.by_rows()
-    if any(map(containers.is_pandas, study.arrays)):
-        with suppress(ValueError):  # the data are not numbers
-            moved = [values[order].ravel() for values, order in zip(study.numeric(""), orders)]
-            return Resamples(design, 1, values=np.concatenate(moved)[None])
-    starts = np.cumsum(design.sample_sizes) - design.sample_sizes
-    drawn = np.concatenate([start + order for start, order in zip(starts, orders)])
-    return Resamples(design, 1, drawn=drawn[None])
+def _noise(study: Study, design: Design, scale: Array, rounding: float) -> float:
+    """The standard deviation of repeated values for the same rows, in units of the scale."""
+    repeats = np.array([values_of(study, Resamples(design, 1))[0] for _ in range(2 * _N_RESEEDS)])
+    return _size(repeats - columns.mean(repeats), scale, rounding)
 
 
 def _is_in_doubt(study: Study) -> bool:
@@ -256,12 +220,7 @@ def _reseeded(study: Study, design: Design) -> Iterator[Array]:
         unseeded = Fitter.from_state({**fitter.state(), "estimator": estimator}, fitter.options)
         study = ModelStudy(unseeded, study.statistic)
     for number in range(_N_RESEEDS):
-        yield _values(study, Resamples(design, 1, numbers=np.array([number])))[0]
-
-
-def _values(study: Study, resamples: Resamples) -> Array:
-    """The statistic of a few more resamples; NaN where it fails."""
-    return study.run(listed(resamples), "checks", study.options.aside("warn")).values
+        yield values_of(study, Resamples(design, 1, numbers=np.array([number])))[0]
 
 
 def _size(changes: Array, scale: Array, rounding: float) -> float:

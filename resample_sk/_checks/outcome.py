@@ -13,6 +13,8 @@ from .._inference import columns
 from .._run.failures import FailureLog
 from .._study.study import Study
 from .._typing import Array
+from ..schemes._plan import listed
+from ..schemes._resamples import Resamples
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,3 +67,8 @@ class Outcome:
 def rounding_of(estimate: Array) -> float:
     """A difference between two values of the statistic that may be mere rounding error."""
     return 1e-12 + 1e-9 * float(np.max(np.abs(estimate[np.isfinite(estimate)]), initial=0))
+
+
+def values_of(study: Study, resamples: Resamples) -> Array:
+    """The statistic of a few more resamples; NaN where it fails."""
+    return study.run(listed(resamples), "checks", study.options.aside("warn")).values

@@ -12,7 +12,17 @@ from .._study.study import Evaluation, Study
 from .._typing import Array
 from ..schemes._deletion import DeletionPlan
 from ..schemes._plan import BootstrapPlan
-from . import convergence, distribution, failures, model, order, replicates, roughness, shifts
+from . import (
+    convergence,
+    distribution,
+    failures,
+    model,
+    order,
+    pairing,
+    replicates,
+    roughness,
+    shifts,
+)
 from .outcome import Outcome
 from .schemes import scheme_notes
 
@@ -41,7 +51,7 @@ BOOTSTRAP: tuple[Check, ...] = (
     shifts.of_subsamples,
     convergence.stops_short,
     _first_of(
-        order.unpaired,
+        pairing.unpaired,
         distribution.two_groups,
         order.depends_on_order,
         distribution.away_from_the_estimate,
@@ -49,7 +59,7 @@ BOOTSTRAP: tuple[Check, ...] = (
 )
 JACKKNIFE: tuple[Check, ...] = (
     *EVERY_RUN,
-    _first_of(order.unpaired, distribution.mirrored, roughness.is_not_smooth, order.is_noisy),
+    _first_of(pairing.unpaired, distribution.mirrored, roughness.is_not_smooth, order.is_noisy),
     shifts.of_large_deletions,
 )
 

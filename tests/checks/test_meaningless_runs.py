@@ -1,6 +1,7 @@
 """The general checks: each fires on its fault, and following its advice gives the right answer."""
 
 import tracemalloc
+from collections import Counter
 
 import numpy as np
 import pandas as pd
@@ -84,6 +85,13 @@ def test_a_statistic_of_a_time_series():
     assert abs(lagged.bias) < lagged.se / 2
 
 
+def test_entries_in_an_arbitrary_order():
+    letters, rng = np.array([*"aabbbccccc"] * 5), np.random.default_rng(0)
+    only("order of the rows", lambda: boot(letters, lambda s: list(Counter(s).values())))
+    only("sort them", lambda: boot(letters, lambda s: rng.permutation([*Counter(s).values()])))
+    assert boot(letters, Counter).names == [*"abc"]
+
+
 class Recent(RegressorMixin, BaseEstimator):
     """Least squares on the last half of the rows, or on a random half."""
 
@@ -108,6 +116,12 @@ def test_order_may_matter_no_more_than_a_seed_does():
     only("depends on the order of the rows", lambda: wrapped(Recent()))
     assert wrapped(Recent(is_random=True)).n_failed_ == 0
     assert wrapped(Recent(), scheme="block").n_failed_ == 0
+
+
+def test_a_lag_inside_a_pipeline():
+    lagged = FunctionTransformer(lambda rows: np.roll(rows, 1, axis=0))
+    target = np.roll(y, 1)
+    only("compute any lags", lambda: wrapped(make_pipeline(lagged, Ridge()), X, target, 10))
 
 
 def test_the_jackknife_of_a_random_model():

@@ -5,6 +5,7 @@ from __future__ import annotations
 from enum import Enum
 from typing import Any
 
+import numpy as np
 from sklearn import preprocessing
 from sklearn.base import OneToOneFeatureMixin
 from sklearn.feature_extraction import FeatureHasher
@@ -33,8 +34,14 @@ def is_known(part: Any) -> bool:
 
 
 def is_known_throughout(estimator: Estimator) -> bool:
-    """Whether the estimator and every part of it are scikit-learn's own."""
-    return all(map(is_known, everything_in(estimator)))
+    """Whether the estimator and all its parts are scikit-learn's own, and run no other code."""
+    return all(is_known(p) and not _calls_a_function(p) for p in everything_in(estimator))
+
+
+def _calls_a_function(part: Any) -> bool:
+    """A ufunc works on each value by itself, but any other function might compute a lag."""
+    is_wrapper = isinstance(part, preprocessing.FunctionTransformer)
+    return is_wrapper and not isinstance(part.func, np.ufunc | None)
 
 
 # ---- steps

@@ -8,7 +8,9 @@ from typing import Any
 import numpy as np
 
 from ..._data.arrays import finite
+from ..._data.levels import Levels
 from ..._fit.columns.coefficients import own_labels, same_classes
+from ..._fit.columns.probe import transformed
 from ..._fit.findings import ReadByPosition
 from ..._fit.fits import Fits
 from ..._fit.full_fit import FullFit
@@ -106,9 +108,12 @@ class CoefficientsAsGiven(Coefficients):
         self.estimate = np.concatenate([part.values for part in self.parts])
         self.shape = self.estimate.shape if which == "auto" else self.parts[0].shape
         check_finite(self.estimate, self.names)
+        self.levels = Levels(transformed(unwrap(full.fitted)[0], full.data.X), self.names)
 
     def values(self, fits: Fits) -> Array:
-        return np.array([self._of(fits.estimator(b), fits.full) for b in range(len(fits))])
+        refits = [fits.refit(b) for b in range(len(fits))]
+        found = np.array([self._of(refit.model, fits.full) for refit in refits])
+        return np.where([self.levels.lost(refit.rows) for refit in refits], np.nan, found)
 
     def positions(self) -> dict[str, Array]:
         found, start = {"intercept_": np.array(-1)} if self.which == "auto" else {}, 0

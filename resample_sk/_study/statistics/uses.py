@@ -18,7 +18,7 @@ from scipy import sparse
 
 from ..._fit.columns.alignment import chain_of
 from ..._fit.known import components
-from ..._fit.known.composites import fitted_parts, is_estimator, unwrap
+from ..._fit.known.composites import fitted_parts, is_estimator, name_of, unwrap
 from ..._run.capture import captured
 from ..._typing import Estimator
 
@@ -44,6 +44,9 @@ class Uses:
         last step stands for the model's outputs.
     reads_components, reads_classes
         Whether it reads the final step's components or clusters, or its classes, by position.
+    unfollowed
+        The steps inside the final model, such as the selector of an ensemble's member, on whose
+        arbitrary columns it depends. We do not follow columns there.
     """
 
     names: set[str] = field(default_factory=set)
@@ -52,6 +55,7 @@ class Uses:
     columns: set[int] = field(default_factory=set)
     reads_components: bool = False
     reads_classes: bool = False
+    unfollowed: set[str] = field(default_factory=set)
 
     @property
     def matches_by_name(self) -> bool:
@@ -138,6 +142,8 @@ class _Watcher:
         if not is_array:
             return
         is_final = position == len(self.chain) - 1
+        if is_final and part is not self.chain[-1]:
+            uses.unfollowed.update(_movers_before(part, name, self.chain[-1]))
         uses.lengths.update(value.shape)
         uses.reads_classes |= is_final
         width = getattr(part, "n_features_in_", None)
@@ -176,6 +182,18 @@ class _StandIn:
 
 def _state(stand_in: _StandIn) -> tuple[Estimator, _Watcher]:
     return object.__getattribute__(stand_in, "state")
+
+
+def _movers_before(part: Estimator, attribute: str, owner: Estimator) -> Iterator[str]:
+    """The steps inside ``owner`` that choose or flip the entries of this attribute of its part."""
+    if components.is_by_component(part, attribute):
+        yield name_of(part)
+    for inner in fitted_parts(owner):
+        chain = chain_of(inner)
+        position = next((j for j, step in enumerate(chain) if step is part), 0)
+        for step in fitted_parts(chain[:position]):
+            if hasattr(step, "get_support") or components.is_by_component(step, "components_"):
+                yield name_of(step)
 
 
 def _holds_estimator(value: Any) -> bool:

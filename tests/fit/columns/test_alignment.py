@@ -132,14 +132,22 @@ def test_what_cannot_be_aligned_is_said(statistic):
         replicates(KernelPCA(2), statistic, X)
 
 
+def loadings(model):
+    return model.components_
+
+
 def test_rotated_factors_keep_their_order():
     rng = np.random.default_rng(1)
     half = rng.normal(size=(45, 2)) @ np.kron(np.eye(2), np.ones(3)) + rng.normal(size=(45, 6)) / 2
     data = np.vstack([half, np.roll(half, 3, axis=1)])  # so the two factors are equally strong
     model = FactorAnalysis(2, rotation="varimax", svd_method="lapack")
-    raw = loop(model, data, None, ROWS, lambda m: np.abs(m.components_))
-    assert len(set(raw[:, :, 0].argmax(axis=1))) == 2
-    assert replicates(model, "components_", data).std(axis=0).max() < 0.2
+    full, raw = clone(model).fit(data).components_, loop(model, data, None, ROWS, loadings)
+    likeness = np.abs(raw @ full.T) / np.linalg.norm(raw, axis=2, keepdims=True)
+    swapped = likeness[:, 0, 1] + likeness[:, 1, 0] > likeness[:, 0, 0] + likeness[:, 1, 1]
+    assert swapped.any()
+    raw[swapped] = raw[swapped, ::-1]
+    expected = raw * np.sign(np.sum(raw * full, axis=2, keepdims=True))
+    assert_allclose(replicates(model, "components_", data), expected)
 
 
 @pytest.mark.parametrize(

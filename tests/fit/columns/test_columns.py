@@ -8,6 +8,7 @@ from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.compose import make_column_transformer
 from sklearn.covariance import EmpiricalCovariance
 from sklearn.datasets import load_iris
+from sklearn.ensemble import VotingRegressor
 from sklearn.feature_extraction.text import CountVectorizer
 from sklearn.feature_selection import RFE, SelectFromModel, SelectKBest, f_regression
 from sklearn.kernel_approximation import RBFSampler
@@ -256,6 +257,13 @@ def test_a_function_that_does_not_is_left_alone(statistic):
     model = make_pipeline(SelectKBest(f_regression, k=2), Ridge())
     boot = BootstrapSE(model, statistic=statistic, scheme=Given(ROWS)).fit(NOISY, y)
     assert_allclose(boot.replicates_, loop(model, NOISY, y, ROWS, statistic))
+
+
+def test_a_selector_inside_an_ensemble_is_not_followed():
+    model = VotingRegressor([("a", make_pipeline(SelectKBest(f_regression, k=2), Ridge()))])
+    boot = BootstrapSE(model, statistic=lambda m: m.estimators_[0][-1].coef_, scheme=Given(ROWS))
+    with pytest.warns(ResamplingWarning, match="SelectKBest cannot be followed inside Voting"):
+        boot.fit(NOISY, y)
 
 
 def test_collinear_columns_in_the_full_fit():
