@@ -63,7 +63,7 @@ class RefittedModels(Solution):
         return replace(self, models=self.models[part], needs_refit=self.needs_refit[part])
 
     def attributes(self, b: int) -> dict[str, Any]:
-        return vars(self.models[b])
+        return dict(vars(self.models[b]))
 
     def respond(self, method: str, matrix: ModelMatrix) -> Array:
         responses = []
