@@ -41,13 +41,13 @@ def named(result, methods, prefix=""):
     return {prefix + m: lambda m=m: result().confidence_interval(method=m) for m in methods}
 
 
-def plain(title, draw, statistic, truth, *others, paired=True, n_batches=40):
+def plain(title, draw, statistic, truth, *others, paired=True, n_batches=40, count=B):
     """``others`` are the further schemes and jackknives that suit the statistic."""
 
     def batch(rng, seed):
         samples = tuple(map(np.column_stack, zip(*(draw(rng) for _ in range(PLAIN_BATCH)))))
         given = {"data": samples, "statistic": partial(statistic, axis=0), "paired": paired}
-        under = cache(lambda s: bootstrap(**given, scheme=s, n_resamples=B, random_state=seed))
+        under = cache(lambda s: bootstrap(**given, scheme=s, n_resamples=count, random_state=seed))
         makers = {
             "jackknife": partial(jackknife, **given),
             "infinitesimal": partial(infinitesimal_jackknife, **given),
@@ -181,6 +181,13 @@ CASES = {
         1,
         *_SMOOTH,
         n_batches=60,
+    ),
+    "variance_9999": plain(
+        "The same, with the 9,999 resamples that bootstrap() draws by default",
+        data.normal(20),
+        statistics.variance,
+        1,
+        count=9999,
     ),
     "correlation": plain(
         "Correlation of 15 normal pairs, rho = 0.5",

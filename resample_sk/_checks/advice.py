@@ -17,8 +17,8 @@ from . import remarks
 
 FEW_UNITS = 50
 _SKEWED = 0.02  # of the acceleration: a skewness of about 0.5 in 20 rows
-STUDENTIZED = "method='studentized' covers better"
-STUDENTIZED_BOOTSTRAP = "bootstrap() with method='studentized' covers better"
+STUDENTIZED = "for a mean, method='studentized' covers better"
+BOOTSTRAP = "bootstrap() covers better, and for a mean its method='studentized' best"
 
 
 def describe(scheme: Any) -> str:

@@ -1,4 +1,4 @@
-"""The answer to: how accurate is this bootstrap statistic, and which rows drive it?"""
+"""The accuracy of a bootstrap statistic, and each row's influence on it."""
 
 from __future__ import annotations
 
@@ -20,10 +20,18 @@ from .table import Summary
 
 @public("resample_sk")
 class AfterBootstrapResult(Saved, Derivable):
-    """What ``jackknife_after_bootstrap`` and ``delta_after_bootstrap`` return (Efron 1992).
+    """The result of ``jackknife_after_bootstrap`` or ``delta_after_bootstrap``.
 
-    Internal error is the Monte Carlo error that comes from having only so many resamples. Where it
-    swamps the answer, ``se`` is NaN and ``n_resamples_needed`` says what would do.
+    Notes
+    -----
+    Internal error is the Monte Carlo error that comes from having a finite number of resamples.
+    Its variance is subtracted from that of the influence values. Where it is too large for that,
+    ``se`` is NaN, and ``n_resamples_needed`` says how many resamples would be enough.
+
+    References
+    ----------
+    Efron, B. (1992). Jackknife-after-bootstrap standard errors and influence functions. The
+    equation numbers below are that paper's.
     """
 
     def __repr__(self) -> str:
@@ -38,12 +46,12 @@ class AfterBootstrapResult(Saved, Derivable):
 
     @property
     def se(self) -> Any:
-        """Its standard error over new data sets, less internal error (eq. 6.15 and 6.16)."""
+        """The standard error of ``value``, corrected for internal error (eq. 6.15 and 6.16)."""
         return self._shaped(self._se)
 
     @property
     def se_uncorrected(self) -> Any:
-        """The standard error with the internal error still in it, and so too large."""
+        """The standard error before the correction for internal error. It is too large."""
         return self._shaped(np.sqrt(self._variance))
 
     @property
@@ -80,7 +88,7 @@ class AfterBootstrapResult(Saved, Derivable):
 
     @property
     def n_resamples_needed(self) -> Any:
-        """Roughly how many resamples would give an ``se``: the present number, if they do."""
+        """Roughly how many resamples ``se`` needs; the present number, if that is enough."""
         return self._shaped(self._saved["needed"])
 
     @property

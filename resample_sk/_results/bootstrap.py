@@ -54,7 +54,7 @@ class BootstrapResult(ResampledResult):
 
     @property
     def range_se(self) -> Any:
-        """A standard error that wild replicates do not sway: half the 16% to 84% range.
+        """A standard error that is robust to outlying replicates: half the 16% to 84% range.
 
         See Efron (1980), eq. 9.17.
         """
@@ -188,10 +188,10 @@ class BootstrapResult(ResampledResult):
     ) -> AfterBootstrapResult:
         """The standard error of a bootstrap statistic, and each row's influence on it.
 
-        The resamples that lack a row are a bootstrap of the data without it, so none are drawn
-        anew (Efron 1992, section 3); parametric ones are reweighted instead (remark 1). Clusters
-        are left out whole. Unsmoothed, it needs of the order of n^2 resamples, and warns if it has
-        too few.
+        The resamples that lack a row form a bootstrap of the data without that row, so no new ones
+        are drawn (Efron 1992, section 3). Parametric resamples are reweighted instead (remark 1).
+        Clusters are left out whole. Without ``smooth`` it needs of the order of n^2 resamples, and
+        warns if it has too few.
 
         Parameters
         ----------
@@ -216,11 +216,12 @@ class BootstrapResult(ResampledResult):
         return announced(AfterBootstrapResult(**jackknife_after(question, smooth)))
 
     def delta_after_bootstrap(self, of: Any = "se") -> AfterBootstrapResult:
-        """As ``jackknife_after_bootstrap``, from derivatives in the rows' weights.
+        """The standard error of a bootstrap statistic, from derivatives in the rows' weights.
 
-        For the bias it has far less internal error (Efron 1992, section 5). It regresses on the
-        resamples' counts (eq. 5.19) given at most 2,000 rows and three resamples for each, and
-        otherwise takes covariances with them (eq. 5.18).
+        It answers the same question as ``jackknife_after_bootstrap``, and for the bias it has far
+        less Monte Carlo error (Efron 1992, section 5). With at most 2,000 rows, and at least three
+        resamples for each, it regresses the replicates on the rows' counts (eq. 5.19). Otherwise it
+        takes their covariances (eq. 5.18).
 
         Parameters
         ----------
@@ -238,9 +239,9 @@ class BootstrapResult(ResampledResult):
     def better_bias(self) -> Any:
         """An estimate of the same bias as ``bias``, with far less Monte Carlo error.
 
-        It measures the mean replicate from the statistic at the resamples' mean weights (Efron
-        1992, remark 10). A statistic that takes no weights is moved there along its jackknife
-        influence. It must be smooth.
+        It is the mean of the replicates, less the statistic evaluated at each row's mean count over
+        the resamples (Efron 1992, remark 10). For a statistic that takes no weights, that value is
+        approximated from the jackknife. The statistic must be smooth.
         """
         return self._shaped(better_bias(self._ordinary("better_bias")))
 

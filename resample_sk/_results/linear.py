@@ -156,7 +156,7 @@ class LinearResult(Result):
             found += remarks.dominance(deviations, self.names, self._units, labels, name, of)
             if name == "row" and saved.get("problem", {}).get("kind") == "plain":
                 skew = jackknife.skewness(deviations) / 6
-                found += advice.skewed(len(deviations), skew, advice.STUDENTIZED_BOOTSTRAP)
+                found += advice.skewed(len(deviations), skew, advice.BOOTSTRAP)
         shift = self._symmetric(method).centre - self._estimate
         return found + advice.corrected_centre(shift, self._se)
 

@@ -37,7 +37,7 @@ class Summary:
         warnings: Sequence[str] = (),
         by_row: bool = False,
     ) -> None:
-        """``by_row`` says that numbers share their units along a row, and not down a column."""
+        """With ``by_row``, the decimals are chosen for each row, rather than for each column."""
         self._by_row = by_row
         self._title, self._index, self._columns = title, list(index), dict(columns)
         self._footer = [*remarks, *(f"Warning: {text}" for text in dict.fromkeys(warnings))]

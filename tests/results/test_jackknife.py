@@ -40,7 +40,7 @@ def test_the_papers_examples(data, statistic, expected):
 
 def test_the_interval_of_a_mean_is_students():
     expected = stats.t.interval(0.9, 23, X.mean(), stats.sem(X))
-    assert_allclose(jackknife(X, np.mean).confidence_interval(0.9), expected)
+    assert_allclose(jackknife(X, np.mean).confidence_interval(0.9, "t"), expected)
 
 
 def test_the_uncorrected_interval_is_about_the_estimate():
@@ -53,7 +53,7 @@ def test_the_interval_of_two_means_is_welchs():
     x, y = X[:7], 3 * X[7:]
     result = jackknife((x, y), lambda x, y: x.mean() - y.mean())
     expected = stats.ttest_ind(x, y, equal_var=False).confidence_interval()
-    assert_allclose(result.confidence_interval(), expected)
+    assert_allclose(result.confidence_interval(method="t"), expected)
 
 
 def test_covariance_of_column_means():

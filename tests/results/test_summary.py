@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -25,7 +27,7 @@ def test_the_frame_holds_the_results_own_numbers():
 
 def test_the_title_names_the_scheme_and_the_method():
     summary = bootstrap(X, means, scheme=Subsample(20), n_resamples=199).summary(0.9)
-    title = "Bootstrap, 199 resamples (Subsample, size=20); 90% basic intervals"
+    title = "Bootstrap, 199 resamples (Subsample, size=20); 90% stretched BCa intervals"
     assert repr(summary).splitlines()[0] == title
 
 
@@ -76,12 +78,38 @@ def test_a_bias_that_is_only_a_gap_to_the_fitted_law_is_explained():
     [
         (20, {}, "auto", "method='studentized'"),
         (20, {}, "studentized", None),
+        (20, {}, "bca", "method='expanded'"),
         (200, {}, "auto", None),
-        (200, {"groups": np.arange(200) % 12}, "auto", "method='uncorrected'"),
-        (200, {"scheme": "block"}, "auto", "method='studentized'"),
+        (200, {}, "bca", None),
+        (200, {"groups": np.arange(200) % 12}, "percentile", "method='expanded'"),
+        (200, {"scheme": "block"}, "auto", None),
+        (200, {"scheme": "block"}, "percentile", "method='satterthwaite'"),
     ],
 )
-def test_a_better_method_is_named_where_the_default_falls_short(n, options, method, advice):
-    result = bootstrap(X[:n, 0], np.mean, n_resamples=199, random_state=0, **options)
+def test_a_better_method_is_named_where_this_one_falls_short(n, options, method, advice):
+    result = bootstrap(np.exp(X[:n, 0]), np.mean, n_resamples=199, random_state=0, **options)
     printed = repr(result.summary(0.8, method))
     assert advice in printed if advice else "better" not in printed
+
+
+def test_a_small_symmetric_sample_gets_no_advice():
+    assert "better" not in repr(bootstrap(np.arange(20.0), np.mean, random_state=0).summary())
+
+
+@pytest.mark.parametrize("function", [partial(bootstrap, n_resamples=199), jackknife])
+def test_a_null_adds_a_column_of_p_values_that_never_print_as_0(function):
+    result = function(X + np.array([0, 0.1, 100]), means)
+    assert "p_value" not in result.summary().to_frame()
+    summary = result.summary(null=[0, 0, 1])
+    assert_allclose(summary.to_frame()["p_value"], result.p_value([0, 0, 1]))
+    assert printed_rows(summary, 3)[2][-1] in ("0.0100", "<0.0001")
+    for bad in "one", [0, 1], np.nan:
+        with pytest.raises(ValueError, match=r"null must be a number, or numbers of shape \(3,\)"):
+            result.summary(null=bad)
+
+
+def test_a_p_value_at_its_floor_is_pointed_out():
+    result = bootstrap(np.array([1.0, 1.1, 1.3, 1.4, 4.0]), np.mean, random_state=0)
+    printed = " ".join(repr(result.summary(null=0.9)).split())
+    assert "smallest that this many resamples can give" in printed
+    assert "could be as large as 0.2" in printed

@@ -37,7 +37,7 @@ def _by_scores(question: Question, freedom: int) -> Deviations:
     scores = projection.filled(question.functional.scores(question.values))
     if not question.is_bias:
         return Deviations(*project(plan.unit_counts, scores), freedom)
-    # Eq. 5.21 takes away the estimate's own slopes. Doing that first takes their noise away too.
+    # Eq. 5.21 subtracts the estimate's own slopes. Doing so before projecting removes their noise.
     slopes = centred(run.once("gradient", lambda: gradient(run.study)), plan.design.strata)
     linear = np.vstack([(counts - 1) @ np.nan_to_num(slopes) for _, counts in plan.unit_counts()])
     found = Deviations(*project(plan.unit_counts, scores - linear + linear.mean(axis=0)), freedom)

@@ -47,6 +47,11 @@ def _deleted_values(question: Question) -> Iterator[tuple[IntArray, Array, Array
 
 
 class _Analysis:
+    """Finds each unit's influence on the bootstrap statistic, with its Monte Carlo error.
+
+    That error follows from the functional's scores if they are known, and otherwise from batches.
+    """
+
     def __init__(self, question: Question, scale: Array, smooth: bool) -> None:
         self.question, self.scale, self.design = question, scale, question.run.design
         self.basis = self._basis() if smooth else None
@@ -64,7 +69,8 @@ class _Analysis:
             if basis is not None:
                 terms += [means.terms(axis[units] * self.scale[units]) for axis in basis]
             else:
-                # They are centred in a part of their stratum, which takes more from them.
+                # Centring within a part of the stratum removes more variance than centring
+                # within all of it, so put the difference back.
                 share = self.scale[units] ** 2 / (1 - 1 / len(units))
                 variances[units] = means.centred_variances() * share * self.scale[units] ** 2
         if basis is not None:

@@ -1,4 +1,4 @@
-"""What ``of`` asks about: a function of the replicates, or of the bootstrap-t's."""
+"""The bootstrap statistic that the ``of`` argument names, such as a standard error."""
 
 from __future__ import annotations
 
@@ -29,7 +29,11 @@ _COPIES = 8
 
 
 class OwnFunction:
-    """The user's function. It has no scores, so its internal error is found from batches."""
+    """A user's function of the replicates.
+
+    Its derivative in each resample's weight is not known, so its Monte Carlo error is found by
+    evaluating it on batches of the resamples.
+    """
 
     def __init__(self, function: Callable[[Array], Any], shape: tuple[int, ...]) -> None:
         self.function, self.shape = function, shape
@@ -66,7 +70,21 @@ class OwnFunction:
 
 
 class Question:
-    """A bootstrap statistic of one run: its value, names and deleted-point values."""
+    """A bootstrap statistic of one run, and its value without each unit.
+
+    Attributes
+    ----------
+    functional, values, value
+        The function of the replicates; the replicates, centred or studentized as it needs them;
+        and its value.
+    fewest
+        How many resamples it needs at the very least.
+    is_own, is_bias, is_location, is_small
+        Whether it is the user's function, the bias, or a percentile, and whether it is of a
+        smaller order in n than a standard error.
+    errors
+        Each resample's own standard error, if the replicates are studentized.
+    """
 
     functional: Any
     title: str

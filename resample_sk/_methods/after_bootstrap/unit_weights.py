@@ -1,6 +1,6 @@
-"""Reading a finished bootstrap by unit: its counts, and weights that take a unit out of it.
+"""Each unit's count in every resample, and the weights that leave a unit out of a bootstrap.
 
-The resamples are made again for each bounded share of the units.
+To bound the memory, the units are taken some at a time, and the resamples drawn again for each lot.
 """
 
 from __future__ import annotations
@@ -77,7 +77,7 @@ def _log_densities(laws: list[Callable[[Resamples], Array]], resamples: Resample
 
 
 def _passes(plan: BootstrapPlan, most: int) -> Iterator[list[IntArray]]:
-    """Parts of strata, about ``most`` units at a time. A stratum of one never varies."""
+    """Parts of strata, about ``most`` units at a time. Strata of one unit are skipped."""
     size = max(_SMALLEST_PART, min(most, _PART_CELLS // plan.n_resamples))
     parts: list[IntArray] = []
     held = 0

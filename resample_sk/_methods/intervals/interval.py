@@ -158,15 +158,15 @@ class Interval:
     def mc_error(self) -> Array:
         """The standard deviation of each limit over reruns with other seeds: a row for each end.
 
-        It is the jackknife's over ten groups of replicates (Efron and Narasimhan). Where the limits
-        are costly to find again, it is the binomial error of a percentile, carried to the limit.
+        It is the jackknife's over ten groups of replicates (Efron and Narasimhan). Where that
+        would be slow or does not apply, it is a percentile's binomial error, carried to the limit.
         """
         inference, run, levels = self.inference, self._run, self._level_vectors
         count = len(run.replicates)
         if run.spread.exact or inference.limits.patterns is not None:
             return np.zeros((len(levels), len(run.estimate)))
         is_costly = run.replicates.size > _MAX_CELLS_TO_REPEAT or count < 2 * _N_GROUPS
-        if is_costly or not METHODS[inference.method].is_quick:
+        if is_costly or not METHODS[inference.method].reads_replicates:
             limit = inference.limits.limit
             return np.array([intervals.quantile_error(limit, level, count) for level in levels])
         others = (inference.without(slice(g, None, _N_GROUPS)) for g in range(_N_GROUPS))

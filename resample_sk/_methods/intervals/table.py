@@ -30,8 +30,8 @@ class Method(NamedTuple):
         The keyword arguments that ``limits`` takes.
     why_not
         Given a run of such a family, says why the method does not suit its statistic, if so.
-    is_quick
-        Whether its limits can be found again, from fewer replicates, at little cost.
+    reads_replicates
+        False if it makes draws of its own, so that leaving replicates out would not change it.
     is_expanded
         Whether it reads further into the tails the fewer its degrees of freedom are.
     """
@@ -41,7 +41,7 @@ class Method(NamedTuple):
     suits: Set[Family]
     options: tuple[str, ...] = ()
     why_not: Callable[[BootstrapRun], str | None] = lambda run: None
-    is_quick: bool = True
+    reads_replicates: bool = True
     is_expanded: bool = False
 
 
@@ -64,7 +64,7 @@ METHODS = {
         restricted.restricted,
         {Family.WILD},
         why_not=restricted.why_not_restricted,
-        is_quick=False,
+        reads_replicates=False,
     ),
     "satterthwaite": Method(
         "Satterthwaite t", expanded.satterthwaite, {Family.WILD, Family.RESIDUAL, Family.BLOCKS}
@@ -82,7 +82,7 @@ METHODS = {
     "calibrated": Method(
         "calibrated percentile", nested.calibrated, {Family.ROWS, Family.BLOCKS}, ("n_inner",)
     ),
-    "tilting": Method("tilting", tilting.tilted, {Family.ROWS}, is_quick=False),
+    "tilting": Method("tilting", tilting.tilted, {Family.ROWS}),
 }
 
 _DEFAULTS = {

@@ -14,6 +14,7 @@ from tests.oracles import LAW, PATCH, assert_share, correlation, from_r, ratio
 CITY = from_r("resampling")["city"]
 SKEWED = np.random.default_rng(0).lognormal(0, 0.6, 30)
 METHODS = ["normal", "percentile", "basic", "bc", "bca", "studentized", "calibrated", "tilting"]
+METHODS += ["expanded"]
 
 
 def park_miller(n_resamples, n):
@@ -50,7 +51,7 @@ def test_equals_boot_ci_on_the_same_resamples(city, method, level):
 @pytest.mark.parametrize("level", [0.9, 0.95])
 def test_bca_lies_between_the_same_replicates_as_boot_ci(city, level):
     """R interpolates between them on the normal scale, and we do linearly."""
-    found, expected = city.confidence_interval(level), CITY["intervals"][str(level)]["bca"]
+    found, expected = city.confidence_interval(level, "bca"), CITY["intervals"][str(level)]["bca"]
     ordered = np.sort(city.replicates)
     assert list(np.searchsorted(ordered, found)) == list(np.searchsorted(ordered, expected))
     assert_allclose(found, expected, atol=1e-3 * city.se)
@@ -101,7 +102,7 @@ def test_the_papers_examples(data, statistic, bias, se, bc, acceleration):
     z = z0 + stats.norm.ppf([0.025, 0.975])
     levels = stats.norm.cdf(z0 + z / (1 - acceleration * z))
     expected = np.quantile(result.replicates, levels, method="weibull")
-    assert_allclose(result.confidence_interval(), expected, atol=1e-5)
+    assert_allclose(result.confidence_interval(method="bca"), expected, atol=1e-5)
 
 
 def test_the_inner_jackknife_of_a_mean_is_the_classical_standard_error(skewed):
@@ -122,7 +123,9 @@ def test_the_inner_bootstrap_tends_to_the_plug_in_standard_error(skewed):
 @pytest.mark.parametrize("transform", [(np.log, np.exp), (np.reciprocal, np.reciprocal)])
 def test_a_transform_studentizes_on_its_own_scale(skewed, transform):
     scale, inverse = transform
-    on_scale = bootstrap(SKEWED, lambda x: scale(x.mean()), n_resamples=999, random_state=0)
+    on_scale = bootstrap(
+        SKEWED, lambda x, axis: scale(x.mean(axis)), n_resamples=999, random_state=0
+    )
     expected = np.sort(inverse(np.array(on_scale.confidence_interval(method="studentized"))))
     found = skewed.confidence_interval(method="studentized", transform=transform)
     assert_allclose(found, expected)
@@ -214,7 +217,7 @@ def test_intervals_follow_a_change_of_units(skewed, scale, shift, method):
     assert_allclose(found, skewed.confidence_interval(method=method), rtol=1e-7)
 
 
-def test_bca_takes_its_acceleration_from_the_clusters():
+def test_the_default_takes_its_corrections_from_the_clusters():
     """Resampling clusters of equal size is resampling their means."""
     values = np.repeat(SKEWED, 3) + np.tile([-1, 0, 1], 30)
     clustered = bootstrap(values, np.mean, groups=np.repeat(np.arange(30), 3), random_state=0)
