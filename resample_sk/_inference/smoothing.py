@@ -43,6 +43,15 @@ class LocalLines:
         self._powers = np.array([kernel, kernel * offsets, kernel * offsets**2])
         self._least_variance = (1e-3 * reach) ** 2
 
+    def effective_sizes(self, counts: Array) -> Array:
+        """At each grid point, the number of rows whose plain mean is as precise as the curve."""
+        kernel, first, _ = self._powers
+        total, x, xx = counts @ self._powers
+        x, variance = x / total, xx / total - (x / total) ** 2
+        tilt = np.where(variance > self._least_variance, columns.divide(x, variance), 0)
+        row_weights = (kernel - tilt * (first - x * kernel)) / total
+        return 1 / (counts @ row_weights**2)
+
     def __call__(self, weights: Array, sums: Array) -> Array:
         """The curves, from the rows' weight and weighted sum of y at each x: both (B, m)."""
         total, x, xx = weights @ self._powers

@@ -96,7 +96,10 @@ def legend_above(ax: Any, title: str | None = None) -> None:
     """Put the legend above the axes, where it hides nothing, in as many columns as fit."""
     handles, labels = ax.get_legend_handles_labels()
     n_columns = int(np.clip(_LEGEND_LETTERS // (max(map(len, labels), default=0) + 4), 1, 3))
-    n_columns = 3 if len(labels) <= 3 and sum(map(len, labels)) < _LEGEND_LETTERS else n_columns
+    if len(labels) <= 3 and sum(map(len, labels)) < _LEGEND_LETTERS:
+        n_columns = 3
+    elif len(labels) == 4:
+        n_columns = min(n_columns, 2)
     spacing = {"borderaxespad": 0.2, "columnspacing": 1.2, "handletextpad": 0.5}
     place = {"loc": "lower center", "bbox_to_anchor": (0.5, 1), "ncols": n_columns}
     text = {"fontsize": "small", "title": title and literal(title), "title_fontsize": "small"}
@@ -122,7 +125,8 @@ def without_prefixes(names: Sequence[str]) -> list[str]:
 
 def axis_label(text: str) -> str:
     """Escape and wrap a label, so that it fits along the side of a figure."""
-    return literal(textwrap.fill(text, 40, max_lines=3, placeholder="…"))
+    width = min(40, len(text) // 2 + 8) if len(text) > 40 else 40  # two lines of like length
+    return literal(textwrap.fill(text, width, max_lines=3, placeholder="…"))
 
 
 def _wrapped(name: str) -> str:

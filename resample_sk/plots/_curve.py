@@ -39,6 +39,8 @@ class CurveDisplay(Display):
         The ``kind`` of ``bootstrap_curve``, which decides the reference lines.
     prevalence : float, default=None
         The share of positive rows, for the reference lines of precision and of net benefit.
+    reference : float, default=None
+        The height of a horizontal line.
 
     See Also
     --------
@@ -56,6 +58,7 @@ class CurveDisplay(Display):
     interval_name: str = "Interval"
     kind: str | None = None
     prevalence: float | None = None
+    reference: float | None = None
 
     @classmethod
     def from_estimator(
@@ -75,6 +78,7 @@ class CurveDisplay(Display):
         *,
         name: str | None = None,
         simultaneous: bool = False,
+        reference: float | None = None,
         confidence_level: float = 0.95,
         method: str = "auto",
         ax: Any = None,
@@ -92,6 +96,8 @@ class CurveDisplay(Display):
         simultaneous : bool, default=False
             Draw a band that holds the whole curve with the stated confidence, and not only each
             point by itself. Each result gets its own band.
+        reference : float, default=None
+            Draw a horizontal line at this value. A difference from ``compare`` has one at 0.
         confidence_level, method, **options
             As for ``confidence_interval``.
         ax : matplotlib Axes, default=None
@@ -113,10 +119,11 @@ class CurveDisplay(Display):
                 one.confidence_interval(confidence_level, method, **options),
             )
             values = [np.reshape(part, (-1, len(grid))) for part in (one.estimate, *limits)]
-            labels = _labels(label, one.names[:: len(grid)])
+            labels = _labels(label, curve.get("outputs") or range(len(values[0])))
+            grid = _series.as_categories(grid) if curve.get("is_categorical") else grid
             rows += [(own, grid.copy(), *parts) for own, *parts in zip(labels, *values)]
         scope = "Simultaneous" if simultaneous else "Pointwise"
-        shape = "intervals" if _series.is_categorical(curves[0]["grid"]) else "band"
+        shape = "intervals" if _series.is_categorical(rows[0][1]) else "band"
         names, grids, estimates, low, high = map(list, zip(*rows))
         return cls(
             *(names, grids, estimates, low, high),
@@ -125,6 +132,7 @@ class CurveDisplay(Display):
             interval_name=f"{scope} {100 * confidence_level:g}% {shape}",
             kind=curves[0].get("kind"),
             prevalence=_shared(curves, "prevalence"),
+            reference=_shared(curves, "reference") if reference is None else reference,
         ).plot(ax)
 
     def _size(self) -> tuple[float, float]:
@@ -136,6 +144,8 @@ class CurveDisplay(Display):
             draw(ax, *curve, name)
         if not any(line.get_gid() == _REFERENCE for line in ax.lines):
             self._draw_references(ax)
+        if self.reference is not None:
+            ax.axhline(self.reference, color=MUTED, linewidth=0.8, zorder=1)
         if self.kind in ("roc", "precision_recall"):
             ax.set(xlim=(-0.01, 1.01), ylim=(-0.01, 1.01), aspect="equal")
         elif self.kind == "calibration":
@@ -189,12 +199,11 @@ def _curve_of(result: Any) -> dict[str, Any]:
     return curve
 
 
-def _labels(name: str | None, first_components: list[str]) -> list[str | None]:
-    """A name for each curve of a result. Its class or output stands in a component's brackets."""
-    if len(first_components) == 1:
+def _labels(name: str | None, outputs: Any) -> list[str | None]:
+    """A name for each curve of a result, which has one for each class or output."""
+    if len(outputs) == 1:
         return [name]
-    outputs = [first.rpartition("[")[2].removesuffix("]") for first in first_components]
-    return [output if name is None else f"{name}, {output}" for output in outputs]
+    return [str(output) if name is None else f"{name}, {output}" for output in outputs]
 
 
 def _shared(curves: list[dict[str, Any]], key: str) -> Any:

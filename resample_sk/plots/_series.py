@@ -17,6 +17,11 @@ def is_categorical(x: Array) -> bool:
     return x.dtype.kind not in "iuf"
 
 
+def as_categories(x: Array) -> Array:
+    """The values as text, with whole numbers written without a decimal point."""
+    return np.array([str(v).removesuffix(".0") if isinstance(v, float) else str(v) for v in x])
+
+
 def band(ax: Any, x: Array, estimate: Array, low: Array, high: Array, name: str | None) -> Any:
     """A line and its band, in the axes' next colour. Returns the band."""
     order = np.argsort(x, kind="stable")

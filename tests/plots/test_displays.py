@@ -356,6 +356,22 @@ def test_odds_ratios_on_a_log_axis_with_short_names():
         plots.CoefficientDisplay.from_result(ratios, reference=0, log=True)
 
 
+def test_partial_dependence_along_numbers_levels_and_for_each_class():
+    for feature, grid in [("bmi", [0.1, -0.1]), ("group", None)]:
+        expected = mixed().partial_dependence(feature, grid)
+        display = plots.CurveDisplay.from_estimator(mixed(), feature, grid=grid, method="normal")
+        assert sorted(display.ax_.lines[0].get_ydata()) == sorted(expected.estimate)
+        assert display.ax_.get_xlabel() == feature
+        assert_fits(display)
+    assert display.interval_name == "Pointwise 95% intervals"
+    coded, kinds = X[["bmi"]].assign(flag=1 * (X["sex"] > 0)), np.digitize(Y, [100, 200])
+    model = rs.BootstrapSE(LogisticRegression(), n_resamples=20, random_state=0).fit(coded, kinds)
+    display = plots.CurveDisplay.from_estimator(model, "flag", method="normal")
+    assert legend_of(display)[1:] == ["0", "1", "2"]
+    assert [tick.get_text() for tick in display.ax_.get_xticklabels()] == ["0", "1"]
+    assert_allclose(display.estimates, model.partial_dependence("flag").estimate)
+
+
 def test_names_keep_a_prefix_that_tells_them_apart():
     names = ["num__a", "log__a", "num__b num__c", "cat__d__e", "f"]
     display = plots.SelectionFrequencyDisplay.from_result([1] * 5, names, short_names=True)

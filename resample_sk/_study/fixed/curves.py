@@ -19,6 +19,7 @@ _HUNDREDTHS = np.arange(1, 100) / 100
 _N_CALIBRATION_POINTS = 50
 _MOST_BINS = 2000
 _FEWEST_ROWS = 5
+_FEWEST_FALSE_POSITIVES = 2
 
 
 def _roc(data: Predictions, grid: Array) -> Measure:
@@ -52,8 +53,7 @@ def _calibration(data: Predictions, grid: Array) -> Measure:
         negative, positive = np.split(block.totals(cells), 2, axis=1)
         return np.where(is_inside, np.clip(lines(negative + positive, positive), 0, 1), np.nan)
 
-    # At the edge of the data, a local line is as precise as a mean of about a fifth of its window.
-    return Measure(of_block, np.full(len(grid), span * data.trials() / 5))
+    return Measure(of_block, lines.effective_sizes(counts) * data.trials() / counts.sum())
 
 
 def _net_benefit(data: Predictions, grid: Array) -> Measure:
@@ -102,6 +102,18 @@ def _inner_range(data: Predictions) -> tuple[float, float]:
     return ordered[margin], ordered[-1 - margin]
 
 
+def least_rate(data: Predictions) -> float:
+    """The smallest false positive rate for which the ROC curve's band can be trusted.
+
+    Below it the threshold lies at or beyond the highest negative score, which no resample exceeds.
+    """
+    return _FEWEST_FALSE_POSITIVES / data.trials(~data.is_positive)
+
+
+def _rate_grid(data: Predictions) -> Array:
+    return _HUNDREDTHS[min(least_rate(data), 0.5) <= _HUNDREDTHS]
+
+
 def _calibration_grid(data: Predictions) -> Array:
     return np.unique(np.linspace(*_inner_range(data), _N_CALIBRATION_POINTS))
 
@@ -130,7 +142,7 @@ class Kind:
 
 
 KINDS = {
-    "roc": Kind(_roc, "fpr", "False positive rate", "True positive rate"),
+    "roc": Kind(_roc, "fpr", "False positive rate", "True positive rate", _rate_grid),
     "precision_recall": Kind(_precision_recall, "recall", "Recall", "Precision"),
     "calibration": Kind(
         _calibration, "predicted", "Predicted probability", "Observed frequency", _calibration_grid

@@ -186,6 +186,7 @@ class CurveStudy(_OfArrays):
             raise ValueError(f"The {curve!r} curve {message.rstrip('.')}.") from None
         self._own = {"curve": curve, "grid": grid}
         self._measure({curve: measure}, self.layout, (self._own, self.arguments), {})
+        self.is_smoothed = curve == "calibration"
         self.names = curves.point_names(kind.point, grid)
         self.curve = {
             "grid": grid,
@@ -194,6 +195,17 @@ class CurveStudy(_OfArrays):
             "kind": curve,
             "prevalence": float(np.average(data.is_positive, weights=self.sample_weight)),
         }
+
+    @property
+    def remarks(self) -> tuple[str, ...]:
+        least = curves.least_rate(self.data)
+        if self._own["curve"] != "roc" or self._own["grid"].min() >= least:
+            return super().remarks
+        return (
+            *super().remarks,
+            f"Below a false positive rate of {least:.2g} the curve rests on the one or two highest "
+            "negative scores, and its lower limit tends to be too high.",
+        )
 
     def why_rough(self) -> str | None:
         if self._own["curve"] in ("roc", "precision_recall"):
