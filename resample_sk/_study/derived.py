@@ -33,7 +33,7 @@ class DerivedStudy(Study):
         if self.is_out_of_bag:
             self.default_interval = parent.default_interval
         if parent.curve is not None and derivation.keeps_layout:
-            kept = parent.curve.keys() & {"grid", "x_label", "is_categorical", "outputs"}
+            kept = parent.curve.keys() & {"grid", "x_label", "is_categorical"}
             self.curve = {"y_label": "", **{name: parent.curve[name] for name in kept}}
 
     def jackknife(self, scheme: DeletionScheme, design: Design | None = None) -> Jackknife:

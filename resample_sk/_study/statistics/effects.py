@@ -120,7 +120,6 @@ class PartialDependence(Averages):
             "is_categorical": all(change.is_level for change in changes),
             "x_label": column.name,
             "y_label": f"Average {describe_response(fitter, self.method, self.outputs)}",
-            "outputs": self.outputs,
         }
         self.remarks = (f"{self.curve['y_label']}, with {column.name!r} set to each value.",)
 
