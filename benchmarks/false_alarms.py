@@ -39,6 +39,7 @@ CHECKS = {  # each check, and words that only its warning has
     "entry for each row": "an entry for each training row",
     "not repeatable": "which is more than any randomness of its own explains",
     "noise in a jackknife": "multiplies such noise",
+    "random statistic": "varies nearly as much",
     "away from the estimate": "do not surround",
     "two groups": "two groups",
     "one unit": "rests on a single",
@@ -161,7 +162,7 @@ MODELS = {
     "tree, a prediction": model(
         DecisionTreeRegressor(), statistic=lambda m: m.predict([[0, 0, 0]])
     ),
-    "forest, training R2": model(RandomForestRegressor(3, random_state=0), statistic=score),
+    "forest, importances": model(RandomForestRegressor(3, random_state=0), n_resamples=25),
     "PCA, loadings": model(PCA(2), one_factor, statistic="components_"),
     "PCA, variances": model(PCA(), one_factor, statistic="explained_variance_"),
     "PCA and ridge, function": model(
@@ -211,7 +212,7 @@ def main():
     arguments = parser.parse_args()
     rng, sizes = np.random.default_rng(arguments.seed), SIZES[1:2] if arguments.quick else SIZES
     by_check, runs, alarmed = Counter(), Counter(), Counter()
-    for cases, n_trials in (PLAIN, 100), (MODELS, 34), (OTHER_LIBRARIES, 17):
+    for cases, n_trials in (PLAIN, 50), (MODELS, 17), (OTHER_LIBRARIES, 10):
         n_trials = 1 if arguments.quick else round(n_trials * arguments.scale)
         for name, case in cases.items():
             found = [(n, alarms(case, rng, n)) for n in sizes for _ in range(n_trials)]

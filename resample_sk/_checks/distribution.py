@@ -8,11 +8,13 @@ from .._fit.known.columns import is_known_throughout
 from .._inference import anomalies
 from .._messages import listing
 from .._study.model import ModelStudy
+from .._study.plain.study import PlainStudy
 from .._study.statistics.attribute import Attribute
 from .._study.statistics.coefficients import Coefficients
 from .._study.statistics.predictions import Predictions
 from .._typing import BoolArray
 from ..schemes._plan import Family
+from .order import is_plain_summary
 from .outcome import Outcome
 
 # The others simulate from a law in which the statistic may have another value, or change n.
@@ -62,12 +64,12 @@ def mirrored(outcome: Outcome) -> list[str]:
 
 
 def _may_flip(outcome: Outcome) -> bool:
-    """False for predictions of y, and for columns that we follow or have found to move."""
+    """False for summaries and predictions of y, and for columns that we follow or saw move."""
     study = outcome.study
     if outcome.columns_moved:
         return False
     if not isinstance(study, ModelStudy):
-        return True
+        return isinstance(study, PlainStudy) and not is_plain_summary(study)
     statistic = study.statistic
     if isinstance(statistic, Predictions) and study.fitter.kind != "other":
         return False

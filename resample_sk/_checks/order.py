@@ -39,6 +39,8 @@ _N_SHUFFLES = 3
 _N_RESEEDS = 6
 _TIMES_THE_NOISE = 4
 
+_SUMMARIES = (np.mean, np.median, np.std, np.var, np.sum, np.min, np.max, np.nanmean)
+
 _BY_ROW = (
     "The statistic has an entry for each training row, and each resample has other rows in those "
     "places, so its standard errors mean nothing. Use a function that predicts at fixed rows, such "
@@ -167,10 +169,17 @@ def _noise(study: Study, design: Design, scale: Array, rounding: float) -> float
     return _size(repeats - columns.mean(repeats), scale, rounding)
 
 
+def is_plain_summary(study: PlainStudy) -> bool:
+    """Whether the statistic is one of numpy's, which has no order, sign or state to go wrong."""
+    return any(study.statistic is known for known in _SUMMARIES)
+
+
 def _is_in_doubt(study: Study) -> bool:
     """Whether the statistic may depend on more than the set of rows, for all that we know."""
     if not isinstance(study, ModelStudy):
-        return isinstance(study, PlainStudy)
+        return isinstance(study, PlainStudy) and not is_plain_summary(study)
+    if study.is_out_of_bag:  # it has no value for all the rows
+        return False
     statistic, n_rows = study.statistic, study.design.n_rows
     if isinstance(statistic, Function):
         if n_rows in statistic.uses.lengths:

@@ -48,20 +48,24 @@ def _needs_pairing(study: Study) -> bool:
         return False
     rng = generator(study.seed, Stream.PROBE, 4)
 
-    def changes(orders: list[Array]) -> bool:
-        found = values_of(study, _reordered(study, orders))[0]
+    def changes(orders: list[Array], keep_labels: bool) -> bool:
+        found = values_of(study, _reordered(study, orders, keep_labels))[0]
         return bool(np.any(np.abs(found - study.estimate) > rounding_of(study.estimate)))
 
-    if not any(changes([*map(rng.permutation, sizes)]) for _ in range(_N_SHUFFLES)):
-        return False
-    shared = {size: rng.permutation(size) for size in sizes}
-    return not changes([shared[size] for size in sizes])
+    def pairs(keep_labels: bool) -> bool:
+        apart = ([*map(rng.permutation, sizes)] for _ in range(_N_SHUFFLES))
+        shared = {size: rng.permutation(size) for size in sizes}
+        alike = [shared[size] for size in sizes]
+        return any(changes(o, keep_labels) for o in apart) and not changes(alike, keep_labels)
+
+    # pandas pairs rows by label, which shows only if the values move and the labels do not.
+    return pairs(False) or (all(map(containers.is_pandas, study.arrays)) and pairs(True))
 
 
-def _reordered(study: PlainStudy, orders: list[Array]) -> Resamples:
-    """Each sample in a new order. pandas pairs rows by label, so there the labels stay behind."""
+def _reordered(study: PlainStudy, orders: list[Array], keep_labels: bool) -> Resamples:
+    """The data, with each sample in a new order."""
     design = study.design.by_rows()
-    if any(map(containers.is_pandas, study.arrays)):
+    if keep_labels:
         with suppress(ValueError):  # the data are not numbers
             moved = [values[order].ravel() for values, order in zip(study.numeric(""), orders)]
             return Resamples(design, 1, values=np.concatenate(moved)[None])

@@ -57,6 +57,7 @@ def no_variation(outcome: Outcome) -> list[str]:
     if trials is not None:  # a proportion of 0 or 1 gets an exact limit instead
         counted &= ~(np.isfinite(trials) & np.isin(estimate, (0, 1)))
     is_constant = outcome.highest <= outcome.lowest + 1e-12 * np.abs(estimate)
+    is_constant &= np.isfinite(outcome.lowest)
     if not counted.any() or not np.all(is_constant[counted]):
         return []
     start = (

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sized
 from functools import cached_property
 from typing import Any
 
@@ -63,6 +64,13 @@ class FullFit:
     def has(self, attribute: str) -> bool:
         """Whether the final model has this fitted attribute."""
         return fitted_attribute(self.final, attribute) is not None
+
+    def size_of(self, attribute: str) -> int:
+        """Roughly how many numbers a fitted attribute of the final model holds; 0 if none."""
+        value = fitted_attribute(self.final, attribute)
+        if hasattr(value, "shape"):
+            return int(np.prod(value.shape))
+        return len(value) if isinstance(value, Sized) else int(value is not None)
 
     @cached_property
     def table(self) -> Table | None:

@@ -6,7 +6,6 @@ import numpy as np
 from scipy.special import stdtrit
 
 from .._typing import Array, BoolArray
-from . import columns
 
 _FEWEST = 20  # replicates; fewer show no shape
 _TAIL = 0.005
@@ -21,14 +20,21 @@ def lie_to_one_side(estimate: Array, replicates: Array, rounding: float) -> Bool
     At most 0.5% of them may reach it, and its distance from their mean must exceed Student's
     one-sided 0.5% point, with Bonferroni's correction for the number of components.
     """
-    counts = columns.count(replicates)
-    below = np.sum(replicates <= estimate + rounding, axis=0)
-    above = np.sum(replicates >= estimate - rounding, axis=0)
-    far = (np.minimum(below, above) <= _TAIL * counts) & (counts >= _FEWEST) & ~np.isnan(estimate)
+
+    def fewest_on_a_side(values: Array, centre: Array) -> Array:
+        below, above = values <= centre + rounding, values >= centre - rounding
+        return np.minimum(below.sum(axis=0), above.sum(axis=0))
+
+    # The first few replicates clear nearly every component, however many there are.
+    head = replicates[: 2 * _FEWEST + len(replicates) // 20]
+    far = (fewest_on_a_side(head, estimate) <= _TAIL * len(replicates)) & ~np.isnan(estimate)
     for j in np.flatnonzero(far):
         values = replicates[np.isfinite(replicates[:, j]), j]
-        limit = stdtrit(len(values) - 1, 1 - _TAIL / len(estimate))
-        far[j] = len(values) > 1 and abs(values.mean() - estimate[j]) > limit * values.std(ddof=1)
+        if len(values) < _FEWEST or fewest_on_a_side(values, estimate[j]) > _TAIL * len(values):
+            far[j] = False
+        else:
+            limit = stdtrit(len(values) - 1, 1 - _TAIL / len(estimate))
+            far[j] = abs(values.mean() - estimate[j]) > limit * values.std(ddof=1)
     return far
 
 

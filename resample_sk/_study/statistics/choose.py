@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 
 from ..._fit.fitter import Fitter
+from ..._fit.full_fit import FullFit
 from ..._fit.known.composites import name_of, unwrap
+from ..._validation import check_storage
 from ..statistic import Values
 from .attribute import Attribute
 from .coefficients import CoefficientsAsGiven, CoefficientsByColumn
@@ -25,6 +27,16 @@ def check_statistic(statistic: Any) -> None:
         )
     if callable(statistic):
         count_arguments(statistic)
+
+
+def check_size(statistic: Any, full: FullFit, n_resamples: int) -> None:
+    """Refuse too many replicates of an attribute, before a name is made for each of its entries."""
+    if isinstance(statistic, str):
+        names = ("coef_", "feature_importances_") if statistic == "auto" else (statistic,)
+        cure = "Use fewer resamples, or a statistic with fewer components."
+        check_storage(
+            "the replicates", n_resamples, next(filter(None, map(full.size_of, names)), 0), cure
+        )
 
 
 def choose_statistic(statistic: Any, fitter: Fitter) -> Values:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -20,7 +19,7 @@ from ..._fit.one_fit import Refit
 from ..._typing import Array, Estimator
 from .. import values
 from ..statistic import Values
-from .uses import Uses, uses_of
+from .uses import uses_of
 
 
 class Function(Values):
@@ -39,13 +38,12 @@ class Function(Values):
         self.needs_weights = "sample_weight" in values.required(function)
         name = values.function_name(function)
         self.reference = values.Reference(self._of_full_fit(full.fitted), name)
-        self.shape, self.names = self.reference.shape, self.reference.names
-        self.estimate = self.reference.estimate
+        self.shape, self.estimate = self.reference.shape, self.reference.estimate
+        self.uses = uses_of(self._of_full_fit, full.fitted)
 
-    @cached_property
-    def uses(self) -> Uses:
-        """What the function asks of the model."""
-        return uses_of(self._of_full_fit, self.full.fitted)
+    @property
+    def names(self) -> list[str]:  # type: ignore[override]
+        return self.reference.names
 
     @property
     def schemas(self) -> list[Schema]:
