@@ -15,6 +15,9 @@ from resample_sk.schemes._fingerprint import fingerprint, has_fingerprint
 from resample_sk.schemes._plan import generator, listed, positions
 from resample_sk.schemes._resamples import Resamples
 from tests.oracles import assert_se, assert_share
+from sklearn.linear_model import LogisticRegression
+from resample_sk import BootstrapSE, JackknifeBias
+from numpy.testing import assert_allclose
 
 X = np.random.default_rng(0).exponential(size=60)
 STRATA = np.repeat([0, 1, 2], [10, 20, 30])
@@ -201,3 +204,12 @@ def test_a_changed_random_stream_always_changes_the_fingerprint():
     saved = fingerprint(labels(0))
     assert has_fingerprint(labels(0), saved)
     assert not any(has_fingerprint(labels(seed), saved) for seed in range(1, 300))
+
+
+def test_the_default_subsample_keeps_enough_rows_for_a_logistic_model():
+    """With n ** (2 / 3) = 34 rows these standard errors are a quarter to a half too large."""
+    rng = np.random.default_rng(0)
+    X = rng.normal(size=(200, 5))
+    y = rng.random(200) < 1 / (1 + np.exp(-X[:, 0] - X[:, 1] / 2))
+    subsample = BootstrapSE(LogisticRegression(), scheme="subsample", random_state=0).fit(X, y)
+    assert_allclose(subsample.se_, JackknifeBias(LogisticRegression()).fit(X, y).se_, rtol=0.12)
