@@ -67,7 +67,7 @@ def test_a_check(recipes, monkeypatch):
     monkeypatch.setattr(checks, "BOOTSTRAP", (*checks.BOOTSTRAP, recipes["heavy_tails"]))
     bootstrap(y, np.mean, n_resamples=199, random_state=0)
     with pytest.warns(ResamplingWarning, match="dominate its standard error"):
-        bootstrap(y - y.mean() + 0.2, lambda v: 1 / v.mean(), n_resamples=999, random_state=0)
+        bootstrap(y, lambda v: np.exp(12 * v.mean()), n_resamples=999, random_state=0)
 
 
 def test_a_transformer(recipes, monkeypatch):

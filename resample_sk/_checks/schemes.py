@@ -41,8 +41,8 @@ def design_notes(design: Design) -> list[str]:
     if design.clustered and design.n_units < FEW_CLUSTERS:
         notes.append(
             f"There are only {design.n_units} clusters in groups, too few for a reliable standard "
-            "error: it is noisy, and bootstrap intervals are too narrow. The jackknife's t "
-            "interval is the safest; more clusters are the cure."
+            "error: it is noisy, and bootstrap intervals can be too narrow. The jackknife's "
+            "default interval is the safest; more clusters are the cure."
         )
     if lonely := int(np.sum(design.stratum_sizes == 1)):
         notes.append(

@@ -5,9 +5,10 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 from sklearn.dummy import DummyClassifier, DummyRegressor
+from sklearn.linear_model import LogisticRegression
 from sklearn.neighbors import KNeighborsRegressor
 
-from resample_sk import BootstrapSE, bootstrap
+from resample_sk import BootstrapSE, JackknifeBias, bootstrap
 from resample_sk._data.design import Design
 from resample_sk.exceptions import ResamplingWarning
 from resample_sk.schemes import DeleteOne, Given, Paired, Scheme, Subsample, TypicalValues
@@ -15,9 +16,6 @@ from resample_sk.schemes._fingerprint import fingerprint, has_fingerprint
 from resample_sk.schemes._plan import generator, listed, positions
 from resample_sk.schemes._resamples import Resamples
 from tests.oracles import assert_se, assert_share
-from sklearn.linear_model import LogisticRegression
-from resample_sk import BootstrapSE, JackknifeBias
-from numpy.testing import assert_allclose
 
 X = np.random.default_rng(0).exponential(size=60)
 STRATA = np.repeat([0, 1, 2], [10, 20, 30])
