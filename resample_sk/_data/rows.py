@@ -82,7 +82,7 @@ def take(data: Any, rows: IntArray) -> Any:
         return np.asarray(taken) if isinstance(taken, np.memmap) else taken
     if isinstance(data, list):
         return [data[row] for row in rows.tolist()]
-    return _safe_indexing(data, rows)
+    return data.take(rows) if is_pandas(data) else _safe_indexing(data, rows)
 
 
 def renumbered(data: Any) -> Any:
@@ -133,7 +133,7 @@ def widened(data: Any) -> Any:
             items = [widened(item) for item in data]
             return data if all(a is b for a, b in zip(items, data)) else items
         return data
-    dtype = getattr(data, "dtype", None)
+    dtype: Any = getattr(data, "dtype", None)
     if getattr(dtype, "names", None):
         fields = [(name, float if _is_narrow(dtype[name]) else dtype[name]) for name in dtype.names]
         return data.astype(fields) if any(_is_narrow(dtype[name]) for name in dtype.names) else data

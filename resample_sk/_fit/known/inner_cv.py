@@ -38,7 +38,7 @@ def has_cv(part: Estimator) -> bool:
         return False
     if isinstance(cv, float):
         return isinstance(part, TunedThresholdClassifierCV)
-    return cv >= 2 if isinstance(cv, Integral) else not isinstance(cv, str)
+    return int(cv) >= 2 if isinstance(cv, Integral) else not isinstance(cv, str)
 
 
 def is_understood(part: Estimator) -> bool:

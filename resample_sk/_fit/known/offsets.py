@@ -25,18 +25,15 @@ from .composites import active_steps, fit_library, fitted_parts, name_of
 _METHODS = ("predict", "predict_proba", "predict_log_proba", "decision_function", "transform")
 
 # LightGBM's objectives, with their aliases, by the function from raw score to prediction.
-_INVERSE_LINKS: dict[str, Callable[[Array], Array]] = {
-    objective: link
-    for link, objectives in [
-        (np.asarray, "regression regression_l2 l2 mean_squared_error mse l2_root rmse"),
-        (np.asarray, "root_mean_squared_error regression_l1 l1 mean_absolute_error mae"),
-        (np.asarray, "huber fair quantile mape lambdarank rank_xendcg"),
-        (np.exp, "poisson gamma tweedie"),
-        (expit, "binary cross_entropy xentropy"),
-        (partial(softmax, axis=1), "multiclass softmax"),
-    ]
-    for objective in objectives.split()
-}
+_OBJECTIVES: list[tuple[Callable[[Array], Array], str]] = [
+    (np.asarray, "regression regression_l2 l2 mean_squared_error mse l2_root rmse"),
+    (np.asarray, "root_mean_squared_error regression_l1 l1 mean_absolute_error mae"),
+    (np.asarray, "huber fair quantile mape lambdarank rank_xendcg"),
+    (np.exp, "poisson gamma tweedie"),
+    (expit, "binary cross_entropy xentropy"),
+    (partial(softmax, axis=1), "multiclass softmax"),
+]
+_INVERSE_LINKS = {name: link for link, names in _OBJECTIVES for name in names.split()}
 
 
 def is_offset(estimator: Estimator, key: str) -> bool:

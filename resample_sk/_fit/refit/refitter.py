@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-from contextlib import nullcontext, suppress
-from copy import deepcopy
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 from inspect import signature
 from typing import Any
 
 import numpy as np
 from joblib import parallel_config
-from sklearn import config_context, get_config
+from sklearn import config_context
 from sklearn.base import clone
-from sklearn.frozen import FrozenEstimator
 from sklearn.utils import get_tags
 from sklearn.utils.metadata_routing import get_routing_for_object
 from sklearn.utils.validation import has_fit_parameter
@@ -23,35 +21,22 @@ from ..._data.data import Data
 from ..._data.fit_params import WHOLE
 from ..._run.capture import captured
 from ..._typing import Array, Estimator, IntArray
-from ...schemes._plan import Stream
 from ...schemes._resamples import Resamples
 from ..known import inner_cv as known
-from ..known import seeds, settings, splitters
+from ..known import settings, splitters
 from ..known.composites import (
     everything_in,
     is_ours,
-    last_step,
     members,
     name_of,
-    on_same_rows,
     runs_foreign_code,
     with_defaults,
 )
 from ..known.tolerances import tighten
 from ..one_fit import Refit
 from . import inner_cv, responses, weighting
-from .global_stream import GlobalStream
+from .copies import Copier, Unfitted
 from .inner_cv import SplitLog
-
-
-@dataclass
-class _Unfitted:
-    """An unfitted model, with those of its parts that are changed for each refit."""
-
-    model: Estimator
-    unseeded: list[Any]
-    splitting: list[tuple[str | None, Estimator]]
-    by_row: list[tuple[Estimator, str]]
 
 
 class Refitter:
@@ -84,48 +69,39 @@ class Refitter:
         parts = list(everything_in(self.template))
         for part in parts:
             settings.forbid_overwriting(part)
-        named = (
-            (p, settings.setting_by_row(p, data.n_rows)) for _, p in on_same_rows(self.template)
-        )
-        self._unfitted = _Unfitted(
-            self.template,
-            unseeded=[part for part in parts if seeds.is_unseeded(part)],
-            splitting=inner_cv.splitting_parts(self.template),
-            by_row=[(part, name) for part, name in named if name is not None],
-        )
-        self._stream = GlobalStream(any(map(seeds.may_use_global_stream, parts)))
-        self._frozen = _frozen_in(self.template)
-        self._is_foreign = any(map(runs_foreign_code, parts))
-        self._resamples_itself = is_ours(estimator) and "loss" in vars(estimator)
-        self._routing = get_config()["enable_metadata_routing"]
-        self._pins_folds = tight_as is not None
         if tight_as is not None:
             tighten(self.template, tight_as)
-        self._is_flat = containers.library(estimator) == "sklearn" and all(
-            isinstance(value, str | int | float | None) for value in vars(self.template).values()
-        )
+        self._copier = Copier(self.template, data.n_rows, seed)
+        self._is_foreign = any(map(runs_foreign_code, parts))
+        self._resamples_itself = is_ours(estimator) and "loss" in vars(estimator)
+        self._routing = weighting.routing_is_on()
+        self._pins_folds = tight_as is not None
         if tight_as is not None:
             self._widen(is_safe=all(containers.library(part) == "sklearn" for part in parts))
 
     def __call__(self, resamples: Resamples, b: int) -> Refit:
+        """Fit resample b."""
         rows, weights = resamples.rows(b)
         X, y = self._training_set(resamples, b, rows)
         number = None if resamples.numbers is None else int(resamples.numbers[b])
-        unfitted = self._copy()
-        shares = (
-            {} if weights is None else {prefix: weights for prefix, _ in members(self.template)}
-        )
+        unfitted = self._copier.copy(rows, number)
+        shares = {} if weights is None else {key: weights for key, _ in members(self.template)}
         if unfitted.splitting:
             shares.update(self._guard_splits(unfitted, rows))
-        model = self._fit(unfitted, X, y, rows, shares, number)
+        model = self._fit(unfitted, X, y, rows, shares)
         return Refit(model, rows, X, y, resamples.values is not None, self.pairwise)
 
     @property
     def is_random(self) -> bool:
         """Whether the seed makes any difference to a fit."""
-        return bool(self._unfitted.unseeded or self._stream.is_used)
+        return self._copier.is_random
+
+    def final_model(self, number: int | None) -> Estimator:
+        """An unfitted copy of a Pipeline's last step, seeded as in the refit with this number."""
+        return self._copier.last_step(number)
 
     def lacks_a_class(self, resamples: Resamples, b: int) -> bool:
+        """Whether resample b of a classifier's data is missing one of the classes."""
         if self.classes is None:
             return False
         y = self._training_set(resamples, b, resamples.rows(b)[0])[1]
@@ -146,43 +122,21 @@ class Refitter:
     def _decoded(self, y: Array) -> Array:
         return y if self.classes is None else self.classes[y]
 
-    def _copy(self) -> _Unfitted:
-        """A copy of the template. This is several times as fast as ``clone``."""
-        own = self._unfitted
-        if not self._is_flat:
-            return deepcopy(own, {id(frozen): frozen for frozen in self._frozen})
-        model = object.__new__(type(self.template))
-        vars(model).update(vars(self.template))
-        return _Unfitted(model, [model] * len(own.unseeded), [("", model)] * len(own.splitting), [])
-
     def _fit(
-        self,
-        unfitted: _Unfitted,
-        X: Any,
-        y: Any,
-        rows: IntArray,
-        shares: dict[str, Array],
-        number: int | None,
+        self, unfitted: Unfitted, X: Any, y: Any, rows: IntArray, shares: dict[str, Array]
     ) -> Estimator:
         """Fit a copy. ``shares`` holds weights for the members with these prefixes."""
-        model, stream = unfitted.model, nullcontext()
-        if unfitted.unseeded or self._stream.is_used is not False:
-            *numbers, last = self._seeds(number)
-            for part, seed in zip(unfitted.unseeded, numbers):
-                seeds.seed(part, seed)
-            if self._stream.is_used is not False:
-                stream = self._stream.seeded(last)
-        for part, name in unfitted.by_row:
-            settings.cut_setting(part, name, rows)
+        model = unfitted.model
         params = self._params(rows)
-        if self._is_foreign:  # it may overwrite them, and the statistic reads them afterwards
-            X, y = containers.snapshot(X, "X"), y if y is None else containers.snapshot(y, "y")
+        if self._is_foreign:
+            # It may overwrite its input, which the statistic reads afterwards.
+            X, y = (v if v is None else containers.snapshot(v, "X") for v in (X, y))
         if self.data.renumber:
             X, y = containers.renumbered(X), containers.renumbered(y)
             params.update({name: containers.renumbered(params[name]) for name in self._per_row})
         own = self.data.sample_weight
         params = weighting.addressed(model, None if own is None else own[rows], params)
-        with stream:
+        with self._copier.streams_for(unfitted):
             if shares:
                 weighting.fit_weighted(model, X, y, params, shares)
             elif y is None and self._takes_no_y:
@@ -191,21 +145,6 @@ class Refitter:
                 model.fit(X, y, **params)
         if unfitted.splitting:
             inner_cv.remove_guards(model)
-        return model
-
-    def _seeds(self, number: int | None) -> list[int]:
-        """For resample ``number``: a seed for each unseeded part, and one for the global stream."""
-        entropy = [self.seed, Stream.ESTIMATOR, 0 if number is None else number + 1]
-        state = np.random.SeedSequence(entropy).generate_state(len(self._unfitted.unseeded) + 1)
-        return (state >> 1).tolist()
-
-    def final_model(self, number: int | None) -> Estimator:
-        """An unfitted copy of a Pipeline's last step, seeded as in the refit with this number."""
-        template = last_step(self.template)[1]
-        model = deepcopy(template)
-        for part, seed in zip(self._unfitted.unseeded, self._seeds(number)):
-            if part is template:
-                seeds.seed(model, seed)
         return model
 
     def _params(self, rows: IntArray) -> dict[str, Any]:
@@ -253,7 +192,7 @@ class Refitter:
     @property
     def guarded_parts(self) -> list[Estimator]:
         """The parts of the template whose ``cv`` is replaced."""
-        return [self._unfitted.splitting[place][1] for place in self._guarded]
+        return [self._copier.original.splitting[place][1] for place in self._guarded]
 
     @cached_property
     def split_logs(self) -> list[SplitLog]:
@@ -262,7 +201,7 @@ class Refitter:
 
     @cached_property
     def _guarded(self) -> list[int]:
-        parts = enumerate(part for _, part in self._unfitted.splitting)
+        parts = enumerate(part for _, part in self._copier.original.splitting)
         return [place for place, part in parts if known.is_understood(part) or self._obeys(place)]
 
     def _obeys(self, place: int) -> bool:
@@ -275,19 +214,19 @@ class Refitter:
 
     def _trial(self, places: list[int]) -> tuple[Estimator, list[SplitLog]]:
         """A silent fit to all the data, with these splitting parts guarded."""
-        unfitted, everyone = self._copy(), Resamples(self.data.layout.design, 1)
-        rows = everyone.rows(0)[0]
+        everyone, rows = Resamples(self.data.layout.design, 1), np.arange(self.data.n_rows)
+        unfitted = self._copier.copy(rows, None)
         logs = [inner_cv.guard(unfitted.splitting[place][1], rows, self.data) for place in places]
-        routing = self._routing or get_config()["enable_metadata_routing"]
+        routing = self._routing or weighting.routing_is_on()
         # Other processes would write to their own copies of the logs.
         with (
             captured(),
             parallel_config("sequential"),
             config_context(enable_metadata_routing=routing),
         ):
-            return self._fit(unfitted, *self._training_set(everyone, 0, rows), rows, {}, None), logs
+            return self._fit(unfitted, *self._training_set(everyone, 0, rows), rows, {}), logs
 
-    def _guard_splits(self, unfitted: _Unfitted, rows: IntArray) -> dict[str, Array]:
+    def _guard_splits(self, unfitted: Unfitted, rows: IntArray) -> dict[str, Array]:
         """Guard every inner ``cv`` that needs it. Returns weights for parts that need those."""
         is_clustered, has_copies = self.data.layout.design.clustered, _has_copies(rows)
         is_whole = np.array_equal(rows, np.arange(self.data.n_rows))
@@ -319,12 +258,6 @@ def _check_square(estimator: Estimator, data: Data, pairwise: bool) -> None:
             f"{name_of(estimator)} takes a precomputed kernel or distances, so X must be a square "
             f"matrix; got shape {shape}."
         )
-
-
-def _frozen_in(template: Estimator) -> list[Estimator]:
-    """The parts that ``clone`` would share rather than copy."""
-    values = template.get_params(deep=True).values()
-    return [value for value in values if isinstance(value, FrozenEstimator)]
 
 
 def _with_new_values(X: Any, y: Any, values: Array) -> tuple[Any, Any]:

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 from sklearn.model_selection import TimeSeriesSplit
-from sklearn.utils.metadata_routing import get_routing_for_object
 
 from ..._typing import Array, IntArray
 from ..known import splitters
@@ -51,7 +50,7 @@ def split_units(splitter: Any, n: int, y: Array | None, units: IntArray | None) 
     """Split n rows by splitting their units, as if each unit were one row."""
     blank = np.empty((n, 1))
     splitter = splitters.with_at_most(splitter, n if units is None else len(np.unique(units)))
-    if get_routing_for_object(splitter).consumes("split", ["groups"]):
+    if splitters.keeps_groups_whole(splitter):
         return list(splitter.split(blank, y, np.arange(n) if units is None else units))
     if units is None:
         return list(splitter.split(blank, y))
