@@ -40,7 +40,7 @@ def refuse_masked(data: Any, name: str) -> None:
 
 def has_rows(data: Any) -> bool:
     """Whether it is an array, a table or a sequence; not a scalar, a string, a set or a dict."""
-    if isinstance(data, str | bytes | Mapping | set):
+    if isinstance(data, str | bytes | Mapping | set | type):
         return False
     if hasattr(data, "shape"):
         return len(data.shape) > 0
@@ -82,7 +82,9 @@ def take(data: Any, rows: IntArray) -> Any:
         return np.asarray(taken) if isinstance(taken, np.memmap) else taken
     if isinstance(data, list):
         return [data[row] for row in rows.tolist()]
-    return data.take(rows) if is_pandas(data) else _safe_indexing(data, rows)
+    if is_pandas(data) or library(data) == "pyarrow":
+        return data.take(rows)
+    return _safe_indexing(data, rows)
 
 
 def renumbered(data: Any) -> Any:

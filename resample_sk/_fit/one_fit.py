@@ -30,6 +30,11 @@ class Refit:
     has_new_X: bool = False
     pairwise: bool = False
 
+    @property
+    def is_like_full(self) -> bool:
+        """Whether it is known to have the full fit's columns, signs and classes, all estimable."""
+        return False
+
     def cut(self, X: Any) -> Any:
         """A copy of X to predict from, since a model may overwrite its input.
 

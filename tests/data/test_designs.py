@@ -66,7 +66,7 @@ def test_jackknife_leaves_out_whole_clusters(engine):
     assert_allclose(jack.replicates_, left_out)
     assert_allclose(jack.se_, np.sqrt(11 * left_out.var(axis=0)))
     assert_allclose(jack.bias_, 11 * (left_out.mean(axis=0) - full))
-    low, high = jack.confidence_interval(0.9)
+    low, high = jack.confidence_interval(0.9, "t")
     assert_allclose((high - low) / 2, stats.t.ppf(0.95, 11) * jack.se_)
 
 
