@@ -16,9 +16,8 @@ CLUSTER_SIZE = 5
 class Case:
     """``draw(n, rng)`` gives X, y and the clusters, if there are any.
 
-    The model sees every feature. Without a ``rival``, the comparison is between the same model on
-    the first half of the features and on the second half. The first
-    ``trials_with_folds`` trials also validate the models by 10-fold cross-validation.
+    The model sees every feature. Without a ``rival``, it is compared with the same model on the
+    first half of the features.
     """
 
     draw: Callable
@@ -29,7 +28,7 @@ class Case:
     trials: int = 1000
     n_resamples: int = 100
     other_scores: tuple[str, ...] = ("accuracy",)
-    trials_with_folds: int = 300
+    loss: str = "auto"
 
 
 def logistic(p, slope, intercept, n, rng):
@@ -75,8 +74,8 @@ CASES = {
         model=RandomForestClassifier(10),
         rival=LogisticRegression(),
         trials=300,
-        n_resamples=50,
+        n_resamples=30,
         other_scores=(),
-        trials_with_folds=0,
+        loss="brier",  # so that each refit predicts only once
     ),
 }
