@@ -19,6 +19,7 @@ from ..schemes._plan import Plan
 from .failures import failure_notes
 from .fit_arguments import fit_notes
 from .inner_splits import leak_notes
+from .order import order_notes
 from .schemes import scheme_notes
 from .separation import separation_notes
 
@@ -29,6 +30,7 @@ def error_notes(study: ErrorStudy, plan: Plan, found: Evaluation, label: str) ->
         *fit_notes(study.fitter),
         *separation_notes(study.fitter),
         *scheme_notes(study, plan),
+        *order_notes(study.fitter, plan),
         *refit_notes(study, plan, found, label),
     ]
 

@@ -69,6 +69,8 @@ class BootstrapExcessError(ErrorWrapper):
         How many refits failed.
     engine_ : {"batched", "refit"}
         The engine that ran.
+    engine_reason_ : str or None
+        Why the run was not batched, or None.
 
     See Also
     --------

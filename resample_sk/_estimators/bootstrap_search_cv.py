@@ -11,6 +11,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from .._data.data import Data
 from .._fit.fitter import Fitter
+from .._fit.known.splitters import with_splits_listed
 from .._fit.refit.prefit import check_estimator
 from .._format import public
 from .._messages import listing
@@ -75,6 +76,8 @@ class BootstrapSearchCV(ScoringWrapper):
         How many refits failed, over all the candidates.
     engine_ : {"batched", "refit"}
         The engine that ran for the winner.
+    engine_reason_ : str or None
+        Why its run was not batched, or None.
 
     See Also
     --------
@@ -181,7 +184,8 @@ class BootstrapSearchCV(ScoringWrapper):
     def _resample(self, data: Data, seed: int, options: Options) -> list[str]:
         scheme, method = checked_choices(self.scheme, self.method)
         grid = list(ParameterGrid(self.param_grid))
-        candidates = [self._candidate(params) for params in grid]
+        estimator = with_splits_listed(self.estimator)
+        candidates = [self._candidate(estimator, params) for params in grid]
         scoring, refit = self._scoring(), self.refit if isinstance(self.refit, str) else None
 
         def evaluate(fitter: Fitter) -> BootstrapErrorEstimate:
@@ -198,6 +202,7 @@ class BootstrapSearchCV(ScoringWrapper):
         self.best_error_ = float(winner.errors[1, 0])
         self.error_ = self.best_error_ + search.optimism_of_choice(NEG_ERROR)
         self.scores_, self.engine_ = winners_scores(search), winner.found.engine
+        self.engine_reason_ = winner.engine_reason
         self.cv_results_ = search_results(search)
         self.n_failed_ = int(self.cv_results_["n_failed"].sum())
         loss, notes = winner.metrics.losses[0].name, search.notes()
@@ -223,8 +228,8 @@ class BootstrapSearchCV(ScoringWrapper):
         check_is_fitted(self)
         return search_summary(self.cv_results_, **self._captions_)
 
-    def _candidate(self, params: dict[str, Any]) -> Estimator:
-        candidate = clone(self.estimator).set_params(**clone(params, safe=False))
+    def _candidate(self, estimator: Estimator, params: dict[str, Any]) -> Estimator:
+        candidate = clone(estimator).set_params(**clone(params, safe=False))
         check_estimator(candidate)
         self._check_predicts(candidate)
         return candidate

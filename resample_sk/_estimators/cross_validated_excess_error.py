@@ -37,7 +37,7 @@ class CrossValidatedExcessError(ErrorWrapper):
     Attributes
     ----------
     estimator_, result_, apparent_error_, excess_error_, error_, class_errors_, scores_, loss_
-        As in ``BootstrapExcessError``, as are ``n_failed_`` and ``engine_``.
+        As in ``BootstrapExcessError``, as are ``n_failed_``, ``engine_`` and ``engine_reason_``.
     error_se_ : float
         The standard error of ``error_`` if the rows' or clusters' held-out losses were independent.
     losses_ : ndarray of shape (n,)

@@ -15,6 +15,9 @@ from scipy import stats
 from .._typing import Array
 from . import columns
 
+# The variance between fewer repeats is too noisy to be multiplied up.
+_MIN_REPEATS = 5
+
 
 def out_of_bag_ratio(rows_out: Array, n_rows: int) -> float:
     """How many rows are out of bag for each one that is in it: about 0.368 / 0.632."""
@@ -53,8 +56,9 @@ class HeldOutScore:
         The score of each bootstrap refit on its out-of-bag rows.
     cross_validated : ndarray of shape (R,)
         The score in each repeat of cross-validation, which has ``n_folds`` folds.
-    subsampled : ndarray of shape (B,)
-        How much a repeat's score changes if only one resample's out-of-bag rows are scored.
+    subsampled : ndarray of shape (2, B)
+        How much a repeat's score changes if only one resample's out-of-bag rows are scored. Each
+        column is for one resample, and two different repeats.
     ratio
         As from ``out_of_bag_ratio``.
     n_units
@@ -79,20 +83,34 @@ class HeldOutScore:
     def variances(self) -> Array:
         """Two estimates of the variance of the centre about the true score.
 
-        They agree for a model that does not change with its rows, and otherwise each tends to be
-        too large. The first is so for a smooth loss, which is far less stable in a fit to 63% of
-        the rows. The second is so for a rough score or a random model. It is the variance that
-        independent held-out predictions would give, plus that from each row's effect on the
-        predictions for the others, of which a change of folds shows the share 2 / (K - 1).
+        They agree for a model that does not change with its rows. Otherwise each row also affects
+        the predictions for the others, which adds to the variance, and both tend to be too large.
+        The first is so for a smooth loss, which is far less stable in a fit to 63% of the rows. The
+        second is so for a rough score or a random model. It is the variance that independent
+        predictions would give, plus that effect, of which a change of folds shows 2 / (K - 1).
         """
         repeats = _known(self.cross_validated)
         between = repeats.var(ddof=1) if len(repeats) > 1 else 0.0
-        monte_carlo = between / max(len(repeats), 1)
-        by_bootstrap = corrected_variance(self.out_of_bag, self.ratio) + between
-        by_folds = (
-            corrected_variance(self.subsampled, self.ratio) + (self.n_folds - 1) / 2 * between
-        )
-        return np.array([by_bootstrap, by_folds]) + monte_carlo
+        naive = corrected_variance(self.subsampled[0], self.ratio)
+        by_bootstrap = corrected_variance(self.out_of_bag, self.ratio)
+        by_bootstrap += max(self._instability(naive), -by_bootstrap / 2)
+        by_folds = naive + (self.n_folds - 1) / 2 * between
+        if len(repeats) < _MIN_REPEATS:
+            by_folds = np.nan
+        return np.array([by_bootstrap, by_folds]) + between / max(len(repeats), 1)
+
+    def _instability(self, naive: float) -> float:
+        """What to add to the bootstrap's variance, given how a change of folds moves predictions.
+
+        A smooth model's move by at most 1 / (K - 1) of the naive variance, and the bootstrap misses
+        about twice that. Any more is noise in the model, such as a small forest's. The bootstrap
+        counts it ``1 + ratio`` times, although the repeats average it away.
+        """
+        moved = corrected_variance(self.subsampled[0] - self.subsampled[1], self.ratio) / 2
+        if np.isnan(moved):
+            return 0.0
+        smooth = min(moved, naive / (self.n_folds - 1))
+        return 2 * smooth - (1 + self.ratio) * (moved - smooth)
 
     @property
     def se(self) -> float:

@@ -19,7 +19,7 @@ from .._study.study import Study
 from ..schemes._plan import Plan
 from ..schemes._resamples import Resamples
 
-_CELLS_TO_COMPARE = 2**22
+_CELLS_TO_COMPARE = 2**21
 
 _SAME_ROWS = (
     "Give both the same rows, in the same order, with the same y, groups and strata; their columns "
@@ -37,10 +37,11 @@ def check_same_resamples(a: Plan, b: Plan, cure: str) -> None:
     if a.n_resamples != b.n_resamples:
         reason = f"a has {a.n_resamples:,} and b has {b.n_resamples:,}"
     else:
-        n_compared = min(a.n_resamples, max(20, _CELLS_TO_COMPARE // a.design.n_rows))
-        numbers = np.linspace(0, a.n_resamples - 1, n_compared).round().astype(int).tolist()
-        pairs = ((a.resamples(k, k + 1), b.resamples(k, k + 1)) for k in numbers)
-        if all(all(map(is_same, _contents(one), _contents(other))) for one, other in pairs):
+        # All are compared, unless the data are so large that only some at each end can be.
+        total = a.n_resamples
+        half = min((total + 1) // 2, max(2, _CELLS_TO_COMPARE // a.design.n_rows))
+        ends = (0, half), (total - half, total)
+        if all(_is_same_block(a.resamples(*end), b.resamples(*end)) for end in ends):
             return
         reason = "they drew different rows"
         if _is_simulated(a) or _is_simulated(b):
@@ -123,9 +124,11 @@ def _is_same_design(a: Design, b: Design) -> bool:
     return same_units and is_same(a.stratum_codes, b.stratum_codes)
 
 
-def _contents(one: Resamples) -> list[Any]:
-    """All that one resample consists of. A split also has its test rows."""
-    return [*one.rows(0), one.y, one.labels, one.values, getattr(one, "tests", None)]
+def _is_same_block(a: Resamples, b: Resamples) -> bool:
+    if not all(is_same(getattr(a, name), getattr(b, name)) for name in ("y", "labels", "values")):
+        return False
+    tests = (np.concatenate(getattr(block, "tests", [[]])) for block in (a, b))
+    return is_same(*tests) and is_same(a.row_weights(), b.row_weights())
 
 
 def _is_simulated(plan: Plan) -> bool:

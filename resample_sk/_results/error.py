@@ -108,6 +108,11 @@ class ErrorResult(Saved):
         return self._saved["engine"]
 
     @property
+    def engine_reason(self) -> str | None:
+        """Why the run was not batched, or None."""
+        return self._saved["engine_reason"]
+
+    @property
     def estimates(self) -> dict[str, float]:
         """For the bootstrap: the error by each method."""
         return dict(self._only_of("bootstrap", "estimates"))
@@ -198,10 +203,9 @@ class ErrorResult(Saved):
         a corrected score that is biased, as that of a random forest can be.
 
         With ``s`` the out-of-bag scores of B bootstrap refits, which each leave out m of the n
-        rows, and ``c`` the scores of R repeats of K-fold cross-validation, the squared standard
-        error is ``(m / (n - m) + 1 / B) var(s) + (1 + 1 / R) var(c)``. Given five repeats or more,
-        it is at most ``v + ((K - 1) / 2 + 1 / R) var(c)``, where ``v`` is the variance that the
-        held-out predictions would give if they were independent. The limits are Student's, on a
+        rows, the squared standard error is ``(m / (n - m) + 1 / B) var(s)``. After a bootstrap it
+        is refined by how much the predictions change between repeats of 10-fold cross-validation;
+        the page "Coverage of the error intervals" gives those terms. The limits are Student's, on a
         scale that keeps a named score within its range. Clusters are resampled whole.
 
         References
@@ -379,6 +383,7 @@ def error_result(run: ErrorEstimate, **more: Any) -> ErrorResult:
         se=run.se,
         scores=run.scores,
         engine=run.found.engine,
+        engine_reason=run.engine_reason,
         n_failed=run.found.failures.n_failed,
         notes=run.notes(),
         remarks=run.remarks(),

@@ -43,6 +43,7 @@ class DifferenceStudy(Study):
             kept = first.curve.keys() & {"grid", "x_label", "is_categorical", "outputs"}
             self.curve = {name: first.curve[name] for name in kept}
             self.curve["y_label"] = f"{first.curve['y_label']}, a less b"
+            self.curve["reference"] = 0
 
     def _task(self, plan: Plan, tight: bool) -> Task:
         tasks = self.first._task(plan, tight), self.second._task(plan, tight)

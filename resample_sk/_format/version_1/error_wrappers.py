@@ -50,6 +50,7 @@ def read_search(state: State) -> State:
     """A search had no ``refit``, and kept none of the data."""
     state = {"refit": True, **state}
     if (table := state.pop("_table_", None)) is not None:
+        state["engine_reason_"] = None
         state["_captions_"] = {name: table[name] for name in ("title", "remarks", "warnings")}
     return state
 
@@ -69,6 +70,7 @@ def _with_result(state: State, **own: Any) -> State:
         se=state["error_se_"],
         scores={name: (score.apparent, score.corrected) for name, score in scores.items()},
         engine=state["engine_"],
+        engine_reason=None,
         n_failed=state["n_failed_"],
         notes=table["warnings"],
         # The summary itself adds the first remark, and the last if there are scores.

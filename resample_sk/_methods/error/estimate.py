@@ -66,6 +66,10 @@ class ErrorEstimate(ABC):
         return scores
 
     @property
+    def engine_reason(self) -> str | None:
+        return None if self.found.engine == "batched" else self.study.fitter.engine_reason
+
+    @property
     @abstractmethod
     def se(self) -> float:
         """The standard error of the corrected error."""

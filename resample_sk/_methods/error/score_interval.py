@@ -27,7 +27,7 @@ from .cross_validation import CrossValidatedErrorEstimate, Repeat
 from .tally import Tally
 
 _N_FOLDS = 10
-_MIN_REPEATS_FOR_VARIANCE, _MAX_REPEATS = 5, 10
+_MAX_REPEATS = 10
 _MIN_RESAMPLES, _MAX_RESAMPLES = 10, 200
 
 
@@ -113,15 +113,21 @@ class HeldOutScores:
         return HeldOutScore(centre, out_of_bag, repeats, self._subsampled(name, repeats), *sizes)
 
     def _subsampled(self, name: Any, whole: Array) -> Array:
-        """Score the repeats in turn on the out-of-bag rows of each resample, less on all rows."""
-        values, design = np.full(self.plan.n_resamples, np.nan), self.study.design
-        if len(self._repeats) < _MIN_REPEATS_FOR_VARIANCE:
+        """Score the repeats in turn on the out-of-bag rows of each resample, less on all rows.
+
+        The first half of the resamples are scored by the next repeat too.
+        """
+        size, n_repeats = self.plan.n_resamples, len(self._repeats)
+        values = np.full((2, size), np.nan)
+        if n_repeats < 2:
             return values
         for chunk, counts in self.plan.unit_counts():
-            sets, numbers = design.per_row(counts) == 0, np.arange(chunk.start, chunk.stop)
-            for r in np.unique(numbers % len(whole)):
-                own = numbers % len(whole) == r
-                values[numbers[own]] = self._repeats[r].score(name, sets[own]) - whole[r]
+            sets, numbers = self.study.design.per_row(counts) == 0, np.arange(size)[chunk]
+            for shift, r in np.ndindex(2, n_repeats):
+                own = ((numbers + shift) % n_repeats == r) & (numbers < size / (1 + shift))
+                if own.any():
+                    scores = self._repeats[r].score(name, sets[own])
+                    values[shift, numbers[own]] = scores - whole[r]
         return values
 
     def _n_units(self, name: Any) -> int:

@@ -154,7 +154,7 @@ def _of_probabilities(loss: Loss, fitter: Fitter, target: Target) -> Loss:
     require_probabilities(repr(loss.name), fitter, target)
     if target.y.ndim == 1:
         return loss
-    classes = fitter.fitted.classes_
+    classes = getattr(fitter.fitted, "classes_", None)
     if not isinstance(classes, list):  # it then numbers the outputs, each of which is 0 or 1
         classes = [np.arange(2)] * target.y.shape[1]
     return replace(loss, of=partial(_over_outputs, loss.of, target, classes))

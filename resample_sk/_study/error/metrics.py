@@ -15,6 +15,7 @@ from .predictions import Predictor
 from .ranges import score_range
 from .scores import RowScore, Scorer, SetScore, View
 from .scoring import make_score, named_scorers
+from .suitability import why_unsuitable
 from .survival import CONCORDANCE
 from .target import Target
 
@@ -45,6 +46,7 @@ class Metrics:
         self, fitter: Fitter, loss: Any, scoring: Any = None, out_of_bag: bool = False
     ) -> None:
         self.target = Target.of(fitter)
+        _check_all_labelled(fitter, self.target)
         self.predictor = Predictor(fitter, self.target)
         self.losses = [at_own_precision(make_loss(loss, fitter, self.target), self.predictor)]
         self.scores: dict[str, RowScore | SetScore] = {}
@@ -55,7 +57,12 @@ class Metrics:
             scorers = _with_concordance(scorers)
         self.ranges = {name: score_range(scorer) for name, scorer in scorers.items()}
         for name, scorer in scorers.items():
-            self.add(name, make_score(name, scorer, fitter, self.predictor, out_of_bag))
+            try:
+                self.add(name, make_score(name, scorer, fitter, self.predictor, out_of_bag))
+            except (AttributeError, TypeError, ValueError) as error:
+                if (reason := why_unsuitable(scorer, fitter, self.target)) is None:
+                    raise
+                raise ValueError(f"The score {scorer!r} {reason}") from error
         self.apparent_losses = self.row_losses(self.target.y, self.full_responses())[0]
         self._key = loss, scoring, out_of_bag
 
@@ -145,6 +152,19 @@ class Metrics:
         if isinstance(score, Scorer):
             return score.apparent
         return self.score_of_all(score, self.full_responses())
+
+
+def _check_all_labelled(fitter: Fitter, target: Target) -> None:
+    """Refuse the rows that a semi-supervised model takes as unlabelled."""
+    if target.labels is None or not target.n_classes:
+        return
+    unknown = target.labels[len(getattr(fitter.fitted, "classes_", target.labels)) :].tolist()
+    if -1 in unknown and target.weights[target.decode(target.y) == -1].any():
+        raise ValueError(
+            "y holds the label -1, which is not among the model's classes, so those rows are "
+            "unlabelled and every prediction for them would count as an error. Score the fitted "
+            "model on labelled rows that it has not seen, with bootstrap_score."
+        )
 
 
 def _with_concordance(scorers: dict[str, Any]) -> dict[str, Any]:

@@ -53,6 +53,8 @@ class Predictor:
     def _checked(self, method: str, block: Array) -> Array:
         """A block of responses, without the axis that a y of one column adds."""
         full = self.full(method)
+        if self._is_one_column(method):
+            block = np.stack([1 - block, block], axis=-1)
         block = block.reshape(*block.shape[:2], *full.shape[1:])
         return _finite(method, block.astype(full.dtype, copy=False))
 
@@ -60,6 +62,8 @@ class Predictor:
         """A copy of one fit's response, as the estimator itself would give it."""
         if method == "predict":
             values = self.target.decode(response)
+        elif self._is_one_column(method):
+            values = response[:, 1].astype(self.dtype(method))
         else:
             values = response.astype(self.dtype(method))
         classes = getattr(self.fitted, "classes_", None)
@@ -70,7 +74,22 @@ class Predictor:
         return values.reshape(len(values), *self._native[method].shape[1:])
 
     def _encoded(self, method: str, response: Array) -> Array:
-        return self.target.encode(response) if method == "predict" else response.astype(float)
+        if method == "predict":
+            return self.target.encode(response)
+        if not self._is_one_column(method):
+            return response.astype(float)
+        says_second = self.full("predict") == 1
+        if 0 < says_second.mean() < 1 and response[says_second].mean() < response.mean():
+            raise ValueError(
+                "predict_proba gives one column, which is not the probability of the second class. "
+                "Make it return a column for each class, in the order of classes_."
+            )
+        return np.column_stack([1 - response, response]).astype(float)
+
+    def _is_one_column(self, method: str) -> bool:
+        """Whether a classifier of two classes gives only the probability of one of them."""
+        is_flat = method == "predict_proba" and self._native[method].ndim == 1
+        return is_flat and self.target.n_classes == 2
 
 
 def _finite(method: str, values: Array) -> Array:

@@ -50,7 +50,7 @@ class Target:
         y = np.asarray(y) if fitter.kind == "classifier" else containers.as_floats(y)
         y, labels = y.reshape(n) if y.size == n else y, None
         if fitter.kind == "classifier":
-            labels = _labels(y, fitter.fitted.classes_)
+            labels = _labels(y, getattr(fitter.fitted, "classes_", None))
             y = class_positions(y, labels)
         if weights is not None and not weights.any():
             raise ValueError("Every sample_weight is zero, so there is no error to average.")
@@ -109,7 +109,7 @@ class Target:
 
 def _labels(y: Array, classes: Any) -> Array:
     """The model's classes, and after them any others that a test set holds."""
-    if y.ndim > 1:
+    if y.ndim > 1 or classes is None:
         return np.unique(
             np.concatenate([y.ravel(), *(classes if isinstance(classes, list) else [])])
         )
