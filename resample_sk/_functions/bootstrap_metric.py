@@ -47,9 +47,10 @@ def bootstrap_metric(
         those of the positive class, or a column for each class in sorted order.
     metric : str, callable, list or dict
         ``"sensitivity"``, ``"specificity"``, ``"ppv"``, ``"npv"``, ``"brier"``, ``"log_loss"``,
-        ``"calibration_slope"``, ``"calibration_intercept"``, or the name of a scikit-learn scorer,
-        such as ``"roc_auc"``, with or without its ``"neg_"``. Or a function ``f(y_true, y_pred)``
-        that returns a number. A list or dict gives a result with a component for each.
+        ``"calibration_slope"``, ``"calibration_intercept"``, ``"concordance"`` (of survival
+        times and risks), or the name of a scikit-learn scorer, such as ``"roc_auc"``, with or
+        without its ``"neg_"``. Or a function ``f(y_true, y_pred)`` that returns a number.
+        A list or dict gives a result with a component for each.
     threshold : float, default=None
         A score of this or more predicts the positive class. Metrics of labels, and your own
         functions, then get those predicted labels. Metrics of scores still get the scores.

@@ -37,7 +37,7 @@ class LocalLines:
         last = np.argmax(np.cumsum(counts[nearest], axis=0) >= wanted, axis=0)
         reach = np.take_along_axis(distances, nearest, axis=0)[last, np.arange(len(grid))]
         relative = np.minimum(np.nan_to_num(columns.divide(distances, reach), nan=1.0), 1)
-        kernel = (1 - relative**3) ** 3
+        kernel = (1 - relative**3) ** 3 * (counts[:, None] > 0)
         # With many ties, all the rows of a window can lie at its edge, where the weight is 0.
         kernel = np.where(kernel.any(axis=0), kernel, distances <= reach)
         self._powers = np.array([kernel, kernel * offsets, kernel * offsets**2])

@@ -23,6 +23,10 @@ class CorrectedCalibrationDisplay(Display):
         As in ``CalibrationCurve``.
     name : str, default=None
         The class, for the axis.
+
+    See Also
+    --------
+    CurveDisplay : The calibration curve of a test set, with a band.
     """
 
     predicted: Array

@@ -34,6 +34,10 @@ class CoefficientDisplay(RowsDisplay):
         The value that means no effect, where a vertical line is drawn.
     log : bool, default=False
         Use a logarithmic axis.
+
+    See Also
+    --------
+    CurveDisplay : For a result whose components lie along a grid.
     """
 
     names: list[str]

@@ -20,7 +20,7 @@ from ._base import ACCENT, MAIN, MUTED, Display
 @public("resample_sk.plots")
 @dataclass(eq=False, repr=False)
 class InfluenceDisplay(Display):
-    """The relative influence of each row or cluster, with the largest beyond 2 in size named.
+    """The relative influence of each row or cluster. Up to five that exceed 2 in size are named.
 
     Parameters
     ----------
@@ -29,6 +29,16 @@ class InfluenceDisplay(Display):
         A name for each unit.
     name, unit_name : str
         What is influenced, and by what, for the axes.
+
+    Notes
+    -----
+    Unit i's influence ``u[i]`` is n - 1 times the amount by which it raises the estimate. Its
+    relative influence is ``u[i] / sqrt(sum(u ** 2) / (n - 1))``.
+
+    References
+    ----------
+    Efron, B. (1992). Jackknife-after-bootstrap standard errors and influence functions. Journal of
+    the Royal Statistical Society B 54, 83-127. Equations 2.3 and 2.4.
     """
 
     influence: Array
@@ -51,7 +61,7 @@ class InfluenceDisplay(Display):
         Parameters
         ----------
         result : JackknifeResult, InfluenceResult, AfterBootstrapResult or BootstrapResult
-            The last runs a jackknife of its statistic.
+            For a ``BootstrapResult``, the statistic is evaluated once without each unit.
         component : str or int, default=None
             Which of ``result.names``, if there are several.
         ax : matplotlib Axes, default=None

@@ -20,7 +20,8 @@ from ._base import ACCENT, MAIN, MUTED, Display
 class JackknifeAfterBootstrapDisplay(Display):
     """Bootstrap percentiles without each row, against its influence (Efron 1992, Fig. 4 and 5).
 
-    Dashed lines are the percentiles of all the resamples.
+    Dashed lines are the percentiles of all the resamples. A row whose points lie far from those
+    lines has a large effect on the interval.
 
     Parameters
     ----------
@@ -33,6 +34,10 @@ class JackknifeAfterBootstrapDisplay(Display):
         A name for each unit.
     name, unit_name : str
         For the axes.
+
+    See Also
+    --------
+    resample_sk.BootstrapResult.jackknife_after_bootstrap : The standard errors of such percentiles.
     """
 
     levels: Array
@@ -70,7 +75,7 @@ class JackknifeAfterBootstrapDisplay(Display):
             Which of ``result.names``, if there are several.
         levels : list of float, default=(0.05, 0.1, 0.16, 0.5, 0.84, 0.9, 0.95)
         studentize : bool, str or callable, default=False
-            As for ``jackknife_after_bootstrap``. A pivotal bootstrap-t has level lines.
+            As for ``jackknife_after_bootstrap``. If the bootstrap-t is pivotal, the lines are flat.
         ax : matplotlib Axes, default=None
             Where to draw. None makes a new figure.
         """

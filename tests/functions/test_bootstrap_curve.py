@@ -122,7 +122,7 @@ def test_default_bands_are_silent_nested_and_survive_saving(kind):
 
 
 def test_where_every_positive_is_found_the_band_is_binomial():
-    result = bootstrap_curve(Y, Y / 2 + P, grid=[0.05, 0.9, 1], n_resamples=99, random_state=0)
+    result = bootstrap_curve(Y, Y / 4 + P, grid=[0.05, 0.9, 1], n_resamples=99, random_state=0)
     exact = stats.binomtest(Y.sum(), Y.sum()).proportion_ci()
     assert_allclose(np.array(result.confidence_interval())[:, 1:], [[exact.low, 1], [1, 1]])
 

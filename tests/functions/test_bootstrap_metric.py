@@ -162,6 +162,22 @@ def test_log_loss_clips_at_the_precision_of_the_probabilities():
     assert_allclose(found(Y, single, "log_loss"), loop(metrics.log_loss, Y, single), 1e-5)
 
 
+def test_concordance_equals_a_count_of_pairs():
+    def by_pairs(y, risks, sample_weight):
+        is_comparable = y["event"][:, None] & (y["time"][:, None] < y["time"])
+        return np.mean((np.sign(risks[:, None] - risks)[is_comparable] + 1) / 2)
+
+    y = np.array(list(zip(Y, AMOUNT)), dtype=[("event", bool), ("time", float)])
+    assert_allclose(found(y, P, "concordance"), loop(by_pairs, y, P))
+
+
+def test_balanced_accuracy_needs_both_classes_in_a_resample():
+    rows = [np.flatnonzero(Y), *ROWS]
+    with pytest.warns(ResamplingWarning, match="1 of 4"):
+        result = bootstrap_metric(Y, CALLED, "balanced_accuracy", scheme=Given(rows))
+    assert np.isnan(result.replicates).tolist() == [True, False, False, False]
+
+
 def test_the_auc_has_delongs_standard_errors_alone_and_paired():
     first, second = (
         bootstrap_metric(R["y"], R[name], "roc_auc", random_state=0) for name in ("first", "second")
@@ -389,6 +405,8 @@ SHUFFLED = pd.Series(P).sample(frac=1, random_state=0)
         ((Y, CALLED, metrics.confusion_matrix), {}, "one number"),
         ((Y, P, lambda a, b: 0), {"sample_weight": WEIGHTS}, "takes no sample_weight"),
         ((Y, P, lambda a, b: 0), {"scheme": "bayesian"}, "takes no sample_weight"),
+        ((Y, P, partial(metrics.log_loss, sample_weight=WEIGHTS)), {}, "follow their rows"),
+        ((Y, P, "concordance"), {}, "structured array"),
         ((Y, P, "roc_auc"), {"scheme": "wild"}, "makes new data"),
         ((AMOUNT, GUESS, "r2"), {"scheme": "stratified"}, "classes"),
         ((LogisticRegression(), P, "roc_auc"), {}, "bootstrap_score"),

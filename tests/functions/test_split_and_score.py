@@ -149,6 +149,13 @@ def test_a_test_resample_without_a_class_is_counted_and_stratifying_cures_it():
     assert bootstrap_score(CLASSIFIER, X, rare, scheme="stratified", **settings).n_failed == 0
 
 
+def test_a_test_set_of_one_class_gets_the_scores_that_scikit_learn_gives_it():
+    names, positives = ["balanced_accuracy", "average_precision", "recall"], np.ones(80, int)
+    result = bootstrap_score(CLASSIFIER, X, positives, scoring=names, n_resamples=5)
+    share = CLASSIFIER.predict(X).mean()
+    assert_allclose(result.estimate, [share, 1, share])
+
+
 def test_a_class_that_the_model_never_saw_counts_as_a_mistake():
     new = np.where(np.arange(80) < 5, 2, y)
     result = bootstrap_score(CLASSIFIER, X, new, scoring="accuracy", n_resamples=5)

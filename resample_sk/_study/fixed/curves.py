@@ -37,7 +37,7 @@ def _precision_recall(data: Predictions, grid: Array) -> Measure:
 
 
 def _calibration(data: Predictions, grid: Array) -> Measure:
-    x, is_weighed = data.probabilities, _is_weighed(data)
+    x, is_weighed = data.probabilities, data.is_weighed
     bins = _bins(x)
     cells, counts = _by_class(data, bins), np.bincount(bins, is_weighed)
     span = smoothing.span_for(data.trials())
@@ -90,14 +90,9 @@ def _by_class(data: Predictions, bins: IntArray, n_bins: int | None = None) -> C
     return Cells(bins + n_bins * data.is_positive, 2 * n_bins)
 
 
-def _is_weighed(data: Predictions) -> Array:
-    weights = data.sample_weight
-    return np.ones(len(data.y_true), bool) if weights is None else weights > 0
-
-
 def _inner_range(data: Predictions) -> tuple[float, float]:
     """The range of the probabilities without the few most extreme, which are too few to judge."""
-    ordered = np.sort(data.probabilities[_is_weighed(data)])
+    ordered = np.sort(data.probabilities[data.is_weighed])
     margin = _FEWEST_ROWS - 1 if len(ordered) > 2 * _FEWEST_ROWS else 0
     return ordered[margin], ordered[-1 - margin]
 

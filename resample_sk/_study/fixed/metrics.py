@@ -122,8 +122,8 @@ def _parsed(metric: Any) -> Metric:
             raise ValueError(
                 f"metric={metric!r} is not known.{f' Did you mean {close[0]!r}?' if close else ''} "
                 "Use 'roc_auc', 'sensitivity', 'specificity', 'ppv', 'npv', 'brier', "
-                "'calibration_slope', 'calibration_intercept', the name of a scikit-learn scorer, "
-                "or a function f(y_true, y_pred)."
+                "'calibration_slope', 'calibration_intercept', 'concordance', the name of a "
+                "scikit-learn scorer, or a function f(y_true, y_pred)."
             )
         return NAMED[metric]
     if not callable(metric) or hasattr(metric, "fit"):
@@ -135,6 +135,11 @@ def _parsed(metric: Any) -> Metric:
         raise TypeError(
             f"A metric is called as f(y_true, y_pred), and this one needs ({', '.join(needed)}). "
             "For a scorer and a fitted model, use bootstrap_score."
+        )
+    if "sample_weight" in getattr(metric, "keywords", ()):
+        raise ValueError(
+            "Weights that are bound to the metric would not follow their rows. Pass them to "
+            "bootstrap_metric as sample_weight."
         )
     return recognised(metric) or Metric(None, metric)
 
@@ -172,7 +177,7 @@ def stand_in_for(function: Any, arrays: list[Any], design: Design, value: float)
     with suppress(ValueError, TypeError), captured():
         y_true, y_pred = (as_array(array, "data") for array in arrays)
         label = None if default is None else default.default
-        data = Predictions(y_true, y_pred, design, pos_label=label, is_from_a_model=True)
+        data = Predictions(y_true, y_pred, design, pos_label=label, is_trusted=True)
         if measure := _vectorised(*_with_positive_label(metric, data)):
             if metric.key in _OF_PROBABILITIES:
                 measure = _given_every_class(measure, data)

@@ -27,9 +27,10 @@ class Predictions:
 
     Attributes
     ----------
-    is_from_a_model : bool
-        The predictions are known to be of the right kind. Scores may then be only 0 and 1, as a
-        tree's probabilities are, and predicted labels may be absent from ``y_true``.
+    is_trusted : bool
+        The measure stands in for a scorer or a function that has accepted these predictions, and
+        follows its conventions. Scores may then be only 0 and 1, as a tree's probabilities are,
+        and a class may be absent from ``y_true``.
     """
 
     y_true: Array
@@ -38,7 +39,7 @@ class Predictions:
     sample_weight: Array | None = None
     threshold: float | None = None
     pos_label: Any = None
-    is_from_a_model: bool = False
+    is_trusted: bool = False
 
     # The truth
 
@@ -50,6 +51,8 @@ class Predictions:
                 f"needs one class label for each row, and y_true has shape {self.y_true.shape}. "
                 "Pass one column at a time."
             )
+        if self.y_true.dtype.names:
+            raise Unsuitable("is for classes, and y_true holds survival times. Use 'concordance'.")
         if _has_fractions(self.y_true):
             raise Unsuitable(
                 "is for classes, and y_true holds continuous values. Choose a metric for "
@@ -71,7 +74,7 @@ class Predictions:
                 "pos_label to set one class against the rest, or choose a metric for several "
                 "classes (such as 'f1_macro' or 'roc_auc_ovr') or for regression."
             )
-        if len(classes) == 1 or (self._holds_labels and not self.is_from_a_model):
+        if len(classes) == 1 or (self._holds_labels and not self.is_trusted):
             raise Unsuitable(
                 f"needs to know which label is the positive one. Pass pos_label: y_true holds "
                 f"{listing(classes)}."
@@ -82,10 +85,18 @@ class Predictions:
     def is_positive(self) -> BoolArray:
         return self.y_true == self.positive
 
+    @property
+    def is_weighed(self) -> BoolArray:
+        """The rows whose weight is not 0."""
+        weights = self.sample_weight
+        return np.ones(len(self.y_true), bool) if weights is None else weights > 0
+
     def require_two_classes(self) -> None:
-        weighed = slice(None) if self.sample_weight is None else self.sample_weight > 0
-        if len(self.classes) < 2 or np.all(self.y_true[weighed] == self.y_true[weighed][0]):
-            label = self.y_true[weighed][:1].tolist()[0]
+        if self.is_trusted:  # a score that is not defined will show as NaN
+            return
+        counted = self.y_true[self.is_weighed]
+        if len(self.classes) < 2 or np.all(counted == counted[0]):
+            label = counted[0].item()
             raise Unsuitable(
                 f"needs both classes, and y_true has only one class, {label!r}. Use rows of both."
             )
@@ -104,7 +115,7 @@ class Predictions:
     def scores(self) -> Array:
         """A number for each row that rises with the chance of the positive class."""
         classes, y_pred = self.classes, self.y_pred
-        if y_pred.dtype.kind not in "biuf" or (self._holds_labels and not self.is_from_a_model):
+        if y_pred.dtype.kind not in "biuf" or (self._holds_labels and not self.is_trusted):
             raise Unsuitable(
                 "needs scores or probabilities, and y_pred holds hard labels. Pass "
                 "predict_proba(X)[:, 1] or decision_function(X), or choose a metric of labels, "
@@ -165,7 +176,7 @@ class Predictions:
         is_text = isinstance(classes[0], str), isinstance(called[0], str)
         # A third label beside two classes is far likelier a score or a misspelling than a class.
         has_others = len(classes) == 2 and not set(called) <= set(classes)
-        if is_text[0] != is_text[1] or (has_others and not self.is_from_a_model):
+        if is_text[0] != is_text[1] or (has_others and not self.is_trusted):
             raise Unsuitable(
                 f"needs y_pred to use the labels of y_true, {listing(classes)}, and it holds "
                 f"{listing(called)}. Give both the same labels, or pass threshold= for scores."
@@ -191,8 +202,8 @@ class Predictions:
         for name, values in (("y_true", self.y_true), ("y_pred", self.y_pred)):
             if values.dtype.kind not in "biuf":
                 raise Unsuitable(
-                    f"is for regression, and {name} holds class labels that are not numbers. "
-                    "Choose a metric for classes, such as 'accuracy' or 'brier'."
+                    f"is for regression, and {name} does not hold numbers. For class labels "
+                    "choose a metric such as 'accuracy' or 'brier', and for survival 'concordance'."
                 )
         if self.y_true.shape != self.y_pred.shape:
             raise Unsuitable(
@@ -208,7 +219,7 @@ class Predictions:
         if self.y_pred.ndim > 1 or _has_fractions(self.y_pred):
             return False
         found = set(np.unique(self.y_pred).tolist())
-        return found <= {0, 1} or found <= set(self.classes)
+        return found <= {0, 1} or found == {-1, 1} or found <= set(self.classes)
 
     def _thresholded(self) -> BoolArray:
         """Scores of 0 and 1 are welcome here, since a threshold keeps them as they are."""
@@ -243,6 +254,7 @@ def as_array(values: Any, name: str) -> Array:
         raise ValueError(f"{name} must have the same number of entries in every row.") from error
     if isinstance(values, list) and array.dtype.kind == "U":  # numpy would make text of a NaN
         array = np.array(values, dtype=object)
+    array = array.astype(object) if array.dtype.kind == "T" else array  # numpy's own strings
     if array.dtype == object:
         is_gap = np.frompyfunc(_is_gap, 1, 1)(array).astype(bool)
     else:

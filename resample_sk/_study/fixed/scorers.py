@@ -69,21 +69,15 @@ def _measure(name: str, scorer: Any, fitter: Fitter, predictor: Predictor) -> Me
     responses = {method: predictor.full(method)[None]}
     if isinstance(score, RowScore) and not (scorer == "accuracy" and target.n_classes):
         return mean_of(score.loss.of(target.y, responses[method])[0]).then(score.of_error)
-    if scorer not in NAMED and not isinstance(score, RowScore):
+    if not isinstance(score, RowScore) and (scorer not in NAMED or target.is_survival):
         return Measure(lambda block: score.under(target, responses, block.weights[None])[0])
     metric, response = NAMED[scorer], responses[method][0]
     if scorer == "precision":  # the scorer gives 0 if no row is called positive
         metric = replace(metric, options={"zero_division": 0})
     response = response[:, 1] if method == "predict_proba" else response
     weights = target.weights if target.is_weighted else None
-    data = Predictions(target.y, response, fitter.design, weights, is_from_a_model=True)
-    try:
-        return measure_of(name, metric, data)
-    except ValueError as error:
-        raise ValueError(
-            f"The score {name!r} is not defined on this test set, which has only one class. Use "
-            "rows of both classes, or choose another score."
-        ) from error
+    data = Predictions(target.y, response, fitter.design, weights, is_trusted=True)
+    return measure_of(name, metric, data)
 
 
 def _by_calling(score: Scorer) -> Measure:

@@ -56,10 +56,10 @@ class FixedStudy(Study):
 
     def _why_undefined(self) -> str:
         if np.all(self.y_true == self.y_true[0]):
-            return ", whose true values are all the same: there is only one class"
+            return ", whose true values are all the same (only one class)"
         return (
-            ". As a rule no row is called positive, or none negative (then move the threshold), "
-            "or the scores separate the classes"
+            ". For example, there is no ppv if no row is called positive, and no calibration "
+            "slope if the scores separate the classes"
         )
 
     def why_no_weights(self) -> str | None:
@@ -116,7 +116,6 @@ class _OfArrays(FixedStudy):
             "groups": None if groups is None else containers.snapshot(groups, "groups"),
             "strata": None if strata is None else containers.snapshot(strata, "strata"),
             "sample_weight": self.sample_weight,
-            "seed": seed,
         }
 
     @property
@@ -130,7 +129,7 @@ class _OfArrays(FixedStudy):
     def remarks(self) -> tuple[str, ...]:
         """Say which class was taken as positive, since the numbers do not show it."""
         data = self.data
-        if data.threshold is not None:
+        if data.threshold is not None and self.y_true.ndim == 1:
             return (f"A score of {data.threshold:g} or more predicts the class {data.positive!r}.",)
         was_needed = "positive" in vars(data) and data.positive != 1
         return (f"The positive class is {data.positive!r}.",) if was_needed else ()
@@ -143,7 +142,11 @@ class _OfArrays(FixedStudy):
         return [np.hstack([y_true, y_pred, y_true[:, :1] - y_pred[:, -1:]])]
 
     def with_statistic(self, statistic: Any) -> MetricStudy:
-        return MetricStudy(statistic, **self.arguments, options=self.options)
+        return MetricStudy(statistic, **self.arguments, seed=self.seed, options=self.options)
+
+    @classmethod
+    def from_state(cls, state: dict[str, Any], options: Options) -> FixedStudy:
+        return cls(**{k: v for k, v in state.items() if k != "kind"}, options=options)
 
 
 class MetricStudy(_OfArrays):
@@ -159,17 +162,14 @@ class MetricStudy(_OfArrays):
             self.shape = ()
 
     def state(self) -> dict[str, Any]:
-        return {"kind": "metric", "metric": portable_scoring(self.metric), **self.arguments}
-
-    @classmethod
-    def from_state(cls, state: dict[str, Any], options: Options) -> MetricStudy:
-        return cls(**{k: v for k, v in state.items() if k != "kind"}, options=options)
+        metric = portable_scoring(self.metric)
+        return {"kind": "metric", "metric": metric, **self.arguments, "seed": self.seed}
 
 
 class CurveStudy(_OfArrays):
     """A curve of a classifier's scores, with a component for each point of a grid."""
 
-    # The points of a curve are order statistics or nearly so, which a jackknife misjudges.
+    # A point of a ROC curve depends on a quantile of the scores, which a jackknife misjudges.
     default_interval = "percentile"
     _argument = "y_score"
 
@@ -213,18 +213,14 @@ class CurveStudy(_OfArrays):
         return None
 
     def state(self) -> dict[str, Any]:
-        return {"kind": "curve", **self._own, **self.arguments}
-
-    @classmethod
-    def from_state(cls, state: dict[str, Any], options: Options) -> CurveStudy:
-        return cls(**{k: v for k, v in state.items() if k != "kind"}, options=options)
+        return {"kind": "curve", **self._own, **self.arguments, "seed": self.seed}
 
 
 def _check_index(y_true: Any, y_pred: Any) -> None:
     """Rows are paired by position, which is surely wrong if one was sorted and the other not."""
     if containers.is_pandas(y_true) and containers.is_pandas(y_pred):
         one, other = y_true.index, y_pred.index
-        is_counter = other.equals(type(other)(range(len(other)))) if other.dtype.kind == "i" else 0
+        is_counter = other.tolist() == list(range(len(other)))  # as a new Series has by default
         if not one.equals(other) and not is_counter and set(one) == set(other):
             raise ValueError(
                 "y_true and y_pred have the same index labels in different orders, and rows are "

@@ -14,13 +14,15 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from ..._data.target import is_survival
 from ..._inference import calibration, columns, confusion
+from ..._inference.concordance import concordance
 from ..._inference.confusion import Confusion
 from ..._inference.ranking import Ranking
 from ..._typing import Array
 from ..error import losses
 from .measure import Block, Cells, Measure, mean_of
-from .predictions import Predictions
+from .predictions import Predictions, Unsuitable
 
 Formula = Callable[[Confusion], Array]
 
@@ -87,7 +89,7 @@ def _of_classes(
 
 
 def _f_score(
-    data: Predictions, beta: float = 1, average: Any = "binary", zero_division: Any = "warn"
+    data: Predictions, beta: float, average: Any = "binary", zero_division: Any = "warn"
 ) -> Measure | None:
     return _of_classes(partial(confusion.f_score, beta=beta), data, average, zero_division)
 
@@ -104,8 +106,15 @@ def _error_rate(data: Predictions) -> Measure:
 def _balanced_accuracy(data: Predictions) -> Measure:
     data.require_two_classes()
     confusions = _confusions(data)
-    trials = len(data.classes) * _smallest_class(data)
-    return Measure(lambda block: confusion.balanced_accuracy(confusions(block)), trials)
+    n_classes = len(np.unique(data.labels[0][data.is_weighed]))
+
+    def of_block(block: Block) -> Array:
+        c = confusions(block)
+        # Without a class, scikit-learn averages over the others, which is another quantity.
+        is_defined = data.is_trusted | (np.count_nonzero(c.actual, axis=1) == n_classes)
+        return np.where(is_defined, confusion.balanced_accuracy(c), np.nan)
+
+    return Measure(of_block, n_classes * _smallest_class(data))
 
 
 def _agreement(formula: Formula, data: Predictions) -> Measure:
@@ -161,6 +170,17 @@ def _recalibration(formula: Callable[[Array, Array, Array], Array], data: Predic
     return Measure(lambda block: formula(y, probabilities, block.weights[None])[0])
 
 
+def _concordance(data: Predictions) -> Measure:
+    y, risks = data.y_true, data.y_pred
+    if not is_survival(y) or risks.ndim > 1 or risks.dtype.kind not in "biuf":
+        raise Unsuitable(
+            "needs a structured array of event flags and times, as sksurv.util.Surv makes, and one "
+            "predicted risk for each row. For a classifier use 'roc_auc'."
+        )
+    outcomes = np.column_stack([y[field] for field in y.dtype.names or ()]).astype(float)
+    return Measure(lambda block: concordance(outcomes, risks[None], block.weights[:, None])[:, 0])
+
+
 # Regression
 
 
@@ -205,7 +225,7 @@ VECTORISED: dict[str, Callable[..., Measure | None]] = {
     "recall_score": partial(_of_classes, confusion.sensitivity),
     "precision_score": partial(_of_classes, confusion.ppv),
     "jaccard_score": partial(_of_classes, confusion.jaccard),
-    "f1_score": _f_score,
+    "f1_score": partial(_of_classes, confusion.f_score),
     "fbeta_score": _f_score,
     "cohen_kappa_score": partial(_agreement, confusion.cohen_kappa),
     "matthews_corrcoef": partial(_agreement, confusion.matthews),
@@ -215,6 +235,7 @@ VECTORISED: dict[str, Callable[..., Measure | None]] = {
     "log_loss": _log_loss,
     "calibration_intercept": partial(_recalibration, calibration.calibration_intercept),
     "calibration_slope": partial(_recalibration, calibration.calibration_slope),
+    "concordance": _concordance,
     "mean_squared_error": partial(_of_errors, losses.squared_error),
     "mean_absolute_error": partial(_of_errors, losses.absolute_error),
     "mean_absolute_percentage_error": partial(_of_errors, _relative_error),
