@@ -280,8 +280,9 @@ class BootstrapSE(StatisticWrapper):
         """The average prediction with one raw column set, in every row, to each value of a grid.
 
         The estimate is that of ``sklearn.inspection.partial_dependence(..., method="brute")``. Each
-        refit averages over its own resample. The result's ``confidence_interval`` is a pointwise
-        band, or with ``simultaneous=True`` one that holds the whole curve.
+        refit averages over its own resample, with any ``sample_weight``. The result's
+        ``confidence_interval`` is a pointwise band, or with ``simultaneous=True`` one that holds
+        the whole curve.
 
         Parameters
         ----------

@@ -9,13 +9,14 @@ import numpy as np
 from .._checks.derivatives import has_corners, has_jumps, smoothness_notes
 from .._checks.failures import failure_notes
 from .._checks.model import study_notes
+from .._checks.schemes import design_notes
 from .._inference import columns, differences
 from .._inference.differences import STENCIL, derivatives
 from .._run.failures import FailureLog
 from .._study.model import ModelStudy
 from .._study.study import Study
 from .._typing import Array, BoolArray
-from ..schemes._base import design_notes, require_weights
+from ..schemes._base import require_weights
 from ..schemes._plan import Plan, Stream, generator, listed
 from ..schemes._resamples import Resamples
 

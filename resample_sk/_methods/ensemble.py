@@ -114,7 +114,9 @@ class Bag:
     def _of_members(self, study: ModelStudy) -> Array:
         """Each member's value of the statistic. Their mean is checked against the estimate."""
         reason = "this statistic is not the mean of its members' values"
-        if callable(study.argument) and count_arguments(study.argument) > 1:
+        if study.is_out_of_bag or (
+            callable(study.argument) and count_arguments(study.argument) > 1
+        ):
             reason = "this statistic also reads the training data"
         else:
             each = np.array([study.value_of(model) for model in self.ensemble.each_alone()])

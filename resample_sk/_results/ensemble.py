@@ -16,6 +16,7 @@ def ensemble_result(bag: Bag, study: ModelStudy) -> InfluenceResult:
         estimate=found.estimate,
         slopes=found.slopes,
         sizes=design.stratum_sizes[design.stratum_codes],
+        strata=design.stratum_codes,
         root=found.root,
         bias=found.bias,
         freedom=design.n_units - len(design.strata),

@@ -16,7 +16,7 @@ from .._fit.one_fit import Refit
 from .._fit.refit.fits import RefittedFits
 from .._run.options import Options
 from .._typing import Array, Estimator
-from ..schemes._plan import Family, Plan
+from ..schemes._plan import BootstrapPlan, Family, Plan
 from ..schemes._resamples import Resamples
 from .fitted_model import ModelOfData
 from .model_task import ModelTask
@@ -140,7 +140,7 @@ class ModelStudy(Study):
         if tight and (choices := tuned(self.fitter.fitted)):
             parts.append(TunedChoices(choices))
         statistic = Together(*parts) if len(parts) > 1 else parts[0]
-        if self.kept is not None:
+        if self.kept is not None and isinstance(plan, BootstrapPlan):  # and not a check's own
             engine = self.fitter.engine(plan, "the refitted estimators were kept")
             return ModelTask(replace(engine, kept=self.kept), statistic)
         return ModelTask.of(self.fitter, plan, statistic, tight)

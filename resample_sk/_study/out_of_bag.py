@@ -9,6 +9,7 @@ import numpy as np
 from .._inference import columns, out_of_bag
 from .._run.options import Options
 from .._run.task import Arrays
+from .._typing import Array
 from ..schemes._plan import Plan
 from .study import Evaluation, Study
 
@@ -42,7 +43,17 @@ def run_out_of_bag(study: Study, plan: Plan, label: str, options: Options | None
         terms[has_value[: len(terms)]], columns.divide(sums, n_unseen)
     )
     effects = sums / max(has_value.sum(), 1)
-    shifts = np.vstack([counts @ effects for _, counts in plan.unit_counts()])
+    shifts = _resampled(effects, plan)
     shifts[~has_value] = np.nan
     shifts = (shifts - columns.mean(shifts)) * out_of_bag.widening(effects, between)
     return replace(found, arrays={**arrays, "values": columns.mean(values) + shifts})
+
+
+def _resampled(effects: Array, plan: Plan) -> Array:
+    """The sum of the effects over each resample, scaled as if its counts had a variance of 1.
+
+    Those of the ordinary bootstrap do, but resamples that the user has given need not.
+    """
+    parts = [(counts @ effects, counts.var(axis=1)) for _, counts in plan.unit_counts()]
+    sums, variances = map(np.concatenate, zip(*parts))
+    return columns.divide(sums, np.sqrt(variances.mean()))

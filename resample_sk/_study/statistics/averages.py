@@ -20,7 +20,7 @@ from ..._typing import Array, BoolArray, IntArray
 from ..statistic import Values
 from .features import Feature, as_table, feature_at, feature_names, stacked
 
-_TABLE_CELLS = 2**21  # of X, in one call of the model
+_TABLE_CELLS, _TABLE_ROWS = 2**21, 2**17  # of X, in one call of the model
 _KEPT_CELLS = 2**25  # of X, in the tables that are made only once
 _ANSWER_CELLS = 2**20
 
@@ -63,6 +63,11 @@ class Averages(Values):
 
     def __init__(self, fitter: Fitter, method: str, X: Any = None) -> None:
         self.method, self.is_own_rows = method, X is None
+        if X is not None and (offsets := fitter.data.offsets()):
+            raise ValueError(
+                f"The model needs the offset {listing(offsets)} for each row, and X has none. "
+                "Leave X out, to average over the training rows with their own offsets."
+            )
         self.training = training_table(fitter)
         self.X = self.training if X is None else _like_training(X, self.training)
         self.n_rows = containers.count(self.X)
@@ -156,7 +161,7 @@ class Averages(Values):
     def _tables(self) -> Iterator[tuple[slice, Any]]:
         """Groups of changes, each with its table. Small tables are the same objects every time."""
         cells = self.n_rows * self.X.shape[1]
-        step = max(1, _TABLE_CELLS // cells)
+        step = max(1, min(_TABLE_CELLS // cells, _TABLE_ROWS // self.n_rows))
         groups = [slice(start, start + step) for start in range(0, len(self.changes), step)]
         tables = (changed_table(self.X, self.changes[group]) for group in groups)
         if self._kept is None and cells * len(self.changes) <= _KEPT_CELLS:

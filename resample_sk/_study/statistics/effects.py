@@ -106,6 +106,8 @@ class PartialDependence(Averages):
     def __init__(self, fitter: Fitter, feature: Any, grid: Any) -> None:
         super().__init__(fitter, _response_method(fitter, ["predict_proba", "decision_function"]))
         self._key = feature, grid
+        if isinstance(feature, list | tuple) and len(feature) == 1:  # as scikit-learn takes it
+            feature = feature[0]
         column = feature_at(self.training, position_of(self.training, feature))
         if column.is_time or not column.levels:
             raise ValueError(f"{column.name!r} has no grid: it {_why_no_effect(column, False)}.")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 from dataclasses import dataclass
+from decimal import Decimal
 from functools import cached_property
 from numbers import Integral, Real
 from typing import Any
@@ -44,9 +45,7 @@ class Feature:
 
     @cached_property
     def is_observed(self) -> BoolArray:
-        if self.is_numeric:
-            return ~np.isnan(self.values)
-        return np.array([not _is_missing(value) for value in self.values], dtype=bool)
+        return ~_missing(self.values)
 
     @cached_property
     def levels(self) -> list[Any]:
@@ -104,7 +103,8 @@ def feature_at(X: Any, position: int) -> Feature:
     dtype = None
     if rows.is_pandas(X):
         column = X.iloc[:, position]
-        values, dtype = column.to_numpy(dtype=object), column.dtype
+        dtype = column.dtype
+        values = column.to_numpy(dtype=float if str(dtype) in ("float64", "float32") else object)
     elif rows.library(X) == "polars":
         column = X.to_series(position)
         values, dtype = _objects(column.to_list()), column.dtype
@@ -113,10 +113,10 @@ def feature_at(X: Any, position: int) -> Feature:
         values, dtype = _objects(column.to_pylist()), column.type
     else:
         values = X[:, [position]].toarray()[:, 0] if sparse.issparse(X) else X[:, position]
-    if values.dtype.kind in "iuf":
-        values = values.astype(float)
-    else:
-        values = values.astype(object) if str(dtype) == "category" else _floats_if_numbers(values)
+    if values.dtype.kind != "f":
+        values = values.astype(object)
+    if values.dtype != object or (str(dtype) != "category" and _are_numbers(values)):
+        values = np.where(_missing(values), np.nan, values).astype(float)
     return Feature(feature_names(X)[position], position, values, dtype)
 
 
@@ -172,13 +172,23 @@ def _objects(values: list[Any]) -> Array:
     return np.fromiter(values, dtype=object, count=len(values))
 
 
-def _floats_if_numbers(values: Array) -> Array:
-    values = values.astype(object)
-    kinds = {type(value) for value in values if not _is_missing(value)}
-    if all(issubclass(kind, Real) and kind is not bool for kind in kinds):
-        return np.array([np.nan if _is_missing(value) else value for value in values], dtype=float)
-    return values
+def _are_numbers(values: Array) -> bool:
+    """Integers too long for a float to hold, such as hashes, are labels and not numbers."""
+    present = values[~_missing(values)]
+    kinds = set(map(type, present))
+    if not all(issubclass(kind, Real | Decimal) and kind is not bool for kind in kinds):
+        return False
+    is_whole = all(issubclass(kind, Integral) for kind in kinds)
+    return not is_whole or np.abs(present).max(initial=0) <= 2**53
 
 
-def _is_missing(value: Any) -> bool:
-    return value is None or type(value).__name__ == "NAType" or bool(value != value)
+def _missing(values: Array) -> BoolArray:
+    if values.dtype != object:
+        return np.isnan(values)
+    gaps = (
+        value is None
+        or type(value).__name__ in ("NAType", "NaTType")
+        or (isinstance(value, float | np.floating) and value != value)
+        for value in values
+    )
+    return np.fromiter(gaps, dtype=bool, count=len(values))
