@@ -14,7 +14,7 @@ from .._data.data import Data
 from .._fit.refit import weighting
 from .._run.options import Options
 from .._study.model import ModelStudy
-from .._study.statistics.choose import check_statistic
+from .._study.statistics.choose import check_size, check_statistic
 from .._study.statistics.coefficients import Coefficients
 from ._base import Wrapper
 
@@ -74,10 +74,11 @@ class StatisticWrapper(ResultWrapper):
     def _check_parameters(self) -> None:
         check_statistic(self.statistic)
 
-    def _study(self, data: Data, seed: int, options: Options) -> ModelStudy:
+    def _study(self, data: Data, seed: int, options: Options, n_resamples: int = 1) -> ModelStudy:
         """Fit the estimator to all the data, and set up the study of the statistic."""
         data = weighting.recognised(self.estimator, data)
         study = ModelStudy(self._fit_model(data, seed, options), self.statistic)
+        check_size(self.statistic, study.fitter.full, n_resamples)
         self._positions = {}
         if study.fitter.full.has("coef_") and isinstance(study.statistic, Coefficients):
             self._positions = study.statistic.positions()

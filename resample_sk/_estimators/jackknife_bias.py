@@ -103,7 +103,8 @@ class JackknifeBias(StatisticWrapper):
         jackknife_scheme(self.scheme)
 
     def _resample(self, data: Data, seed: int, options: Options) -> list[str]:
-        study = self._study(data, seed, options)
+        n_deletions = data.layout.design.n_units if self.scheme == "delete_one" else 1
+        study = self._study(data, seed, options, n_deletions)
         run = run_jackknife(study, jackknife_scheme(self.scheme))
         self._record_engine(run.engine, study)
         self.result_ = jackknife_result(run)

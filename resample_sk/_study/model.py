@@ -82,7 +82,7 @@ class ModelStudy(Study):
     def n_parameters(self) -> int:  # type: ignore[override]
         final = self.fitter.full.final
         if self.fitter.full.has("coef_"):
-            return int(np.prod(np.shape(final.coef_))) + 1
+            return self.fitter.full.size_of("coef_") + 1
         return getattr(final, "n_features_in_", -1) + 1
 
     @cached_property
