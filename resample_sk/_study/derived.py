@@ -30,7 +30,7 @@ class DerivedStudy(Study):
         self.n_parameters, self.is_out_of_bag = parent.n_parameters, parent.is_out_of_bag
         self.shape, self.names = derivation.shape, derivation.names
         self.estimate = derivation.at(estimate)
-        if self.is_out_of_bag:
+        if self.is_out_of_bag or parent.curve is not None:
             self.default_interval = parent.default_interval
         if parent.curve is not None and derivation.keeps_layout:
             kept = parent.curve.keys() & {"grid", "x_label", "is_categorical"}
