@@ -16,6 +16,7 @@ from ..schemes._plan import BootstrapPlan
 from . import remarks
 
 FEW_UNITS = 50
+_FEW_DEGREES = 6
 _SKEWED = 0.02  # of the acceleration: a skewness of about 0.5 in 20 rows
 STUDENTIZED = "for a mean, method='studentized' covers better"
 BOOTSTRAP = "bootstrap() covers better, and for a mean its method='studentized' best"
@@ -110,9 +111,20 @@ def skewed(n_rows: int, acceleration: Array, cure: str) -> list[str]:
     return [f"With {n_rows} rows and this much skew the interval may be too short; {cure}."]
 
 
+def few_clusters_decide(design: Design, freedom: Array) -> list[str]:
+    """For a bootstrap of least squares that draws or weights its clusters."""
+    if not design.clustered or not np.any(freedom < _FEW_DEGREES):
+        return []
+    return [
+        f"Only a few of the {design.n_units} clusters decide the answer, so these intervals may be "
+        "too short; those of JackknifeBias and of scheme='wild' cover better."
+    ]
+
+
 def shorter_than_default(design: Design, is_serial: bool, method: str, default: str) -> list[str]:
     """For a method that makes no allowance for a small sample, where the default does."""
-    if method in (default, "studentized", "calibrated") or default in ("percentile", "basic", "t"):
+    allows = method in (default, "satterthwaite", "studentized", "calibrated")
+    if allows or default in ("percentile", "basic", "t"):
         return []
     if not is_serial and design.n_units >= FEW_UNITS:
         return []

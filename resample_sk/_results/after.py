@@ -8,12 +8,12 @@ import numpy as np
 
 from .._checks import remarks
 from .._format import public
-from .._inference import jackknife
+from .._inference import intervals, jackknife
 from .._methods.derive import derived_after_bootstrap
 from .._study.derivation import Derivation
 from .._typing import Array
-from .._validation import check_storage
-from .base import Saved
+from .._validation import check_choice, check_storage
+from .base import ALTERNATIVES, Saved, null_title
 from .derive import Derivable
 from .table import Summary
 
@@ -96,16 +96,30 @@ class AfterBootstrapResult(Saved, Derivable):
         """A name for each component of the flattened ``value``."""
         return list(self._saved["names"])
 
-    def summary(self) -> Summary:
-        """A table of values and standard errors, with any dominating row and any warnings."""
+    def p_value(self, null: Any = 0, *, alternative: str = "two-sided") -> Any:
+        """Return a rough p-value for the hypothesis that each component's true value is ``null``.
+
+        It refers ``(value - null) / se`` to the normal distribution, and so leaves out the Monte
+        Carlo error of ``value`` itself. The arguments are as for ``BootstrapResult.p_value``.
+        """
+        check_choice("alternative", alternative, ALTERNATIVES)
+        gap = self._saved["value"] - self._nulls(null)
+        return self._shaped(intervals.t_test(gap, self._se, np.inf, alternative))
+
+    def summary(self, *, null: Any = None) -> Summary:
+        """Return a table of values and standard errors, with p-values if ``null`` is given."""
         saved = self._saved
         table = {"value": saved["value"], "se": self._se, "se_uncorrected": np.sqrt(self._variance)}
+        if null is not None:
+            table["p_value"] = np.ravel(self.p_value(null))
         if saved["swamped"].any():
             table["n_resamples_needed"] = saved["needed"]
         deviations = np.where(np.isnan(self._se), 0, saved["deviations"])
         units, labels, name = np.arange(len(deviations)), saved["labels"], saved["unit_name"]
         dominant = remarks.dominance(deviations, self.names, units, labels, name, "uncorrected")
-        return Summary(saved["title"], self.names, table, dominant, saved["notes"])
+        return Summary(
+            saved["title"] + null_title(null), self.names, table, dominant, saved["notes"]
+        )
 
     @property
     def _flat_value(self) -> Array:

@@ -54,6 +54,17 @@ class Saved:
     def _shaped(self, flat: Array) -> Any:
         return flat.reshape(self._saved["shape"]).copy()[()]
 
+    def _nulls(self, null: Any) -> Array:
+        """The ``null`` argument, checked, with an entry for each component."""
+        shape = self._saved["shape"]
+        try:
+            nulls = np.asarray(null, dtype=float)
+        except (TypeError, ValueError):
+            nulls = np.array(np.nan)
+        if nulls.shape not in ((), shape) or np.isnan(nulls).any():
+            raise ValueError(f"null must be a number, or numbers of shape {shape}; got {null!r}.")
+        return np.broadcast_to(nulls, shape).ravel()
+
 
 class Result(Saved, Derivable):
     """An estimate, with its spread and bias."""
@@ -139,17 +150,6 @@ class Result(Saved, Derivable):
 
     def _interval(self, ends: tuple[Array, Array]) -> ConfidenceInterval:
         return ConfidenceInterval(self._shaped(ends[0]), self._shaped(ends[1]))
-
-    def _nulls(self, null: Any) -> Array:
-        """The ``null`` argument, checked, with an entry for each component."""
-        shape = self._saved["shape"]
-        try:
-            nulls = np.asarray(null, dtype=float)
-        except (TypeError, ValueError):
-            nulls = np.array(np.nan)
-        if nulls.shape not in ((), shape) or np.isnan(nulls).any():
-            raise ValueError(f"null must be a number, or numbers of shape {shape}; got {null!r}.")
-        return np.broadcast_to(nulls, shape).ravel()
 
     def _keep_study(self, study: Study) -> None:
         self._saved.update(problem=study.state(), options=study.options.state())

@@ -11,7 +11,7 @@ from ..._data.arrays import dense
 from ..._typing import Array, Estimator
 from .composites import unwrap
 
-_MAX_CELLS = 2**27
+_MAX_CELLS = 2**25
 
 
 def is_least_squares(fitted: Estimator) -> bool:

@@ -13,6 +13,7 @@ from functools import partial
 import numpy as np
 from scipy.special import ndtri, stdtr, stdtrit
 
+from ..._data.design import Design
 from ..._inference import columns, intervals
 from ..._study.study import Jackknife
 from ..._typing import Array, BoolArray
@@ -101,9 +102,10 @@ def expansion_of(run: BootstrapRun) -> Expansion:
     ratio = columns.divide(scale.se, run.finite_se)
     bound = _MAX_EXCESS_OF_ROWS if run.family in DRAWS_ROWS else _MAX_EXCESS
     largest = np.where(is_hansen, np.inf, 1 + bound / scale.freedom)
-    is_rough = jumps | ~(ratio < largest) | np.isnan(scale.freedom)
+    usual = _shortfall_of_strata(run.design)
+    is_rough = jumps | ~(ratio < usual * largest) | np.isnan(scale.freedom)
     if run.family in DRAWS_ROWS:  # the noise of a jackknife by blocks must not widen large samples
-        ratio = np.minimum(ratio, np.sqrt(largest))
+        ratio = np.minimum(ratio, usual * np.sqrt(largest))
     plan = jackknife_of(run).plan
     plain_freedom = max(1, plan.n_resamples - len(np.unique(plan.deletions.strata)))
     return Expansion(
@@ -111,6 +113,12 @@ def expansion_of(run: BootstrapRun) -> Expansion:
         np.where(is_rough, plain_freedom, scale.freedom),
         is_rough,
     )
+
+
+def _shortfall_of_strata(design: Design) -> float:
+    """The ratio that small strata cause by themselves: each shrinks its variance by (n - 1) / n."""
+    sizes = design.stratum_sizes[design.stratum_sizes > 1]
+    return float(np.sqrt(sizes.sum() / (sizes - 1).sum())) if design.stratified else 1.0
 
 
 def jackknife_of(run: BootstrapRun) -> Jackknife:

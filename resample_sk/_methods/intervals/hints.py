@@ -10,6 +10,7 @@ from ...schemes._plan import Family
 from .classical import acceleration_of
 from .expanded import DRAWS_ROWS, expansion_of
 from .interval import Interval
+from .linear_form import may_be_linear
 from .table import best_method
 
 
@@ -33,5 +34,7 @@ def hints(interval: Interval, null: Array | None) -> list[str]:
     if method == "expanded" and run.family is Family.ROWS and is_plain:
         acceleration = np.where(expansion_of(run).is_rough, 0, acceleration_of(run)[0])
         return found + advice.skewed(run.design.n_rows, acceleration, advice.STUDENTIZED)
+    if method == "expanded" and run.design.clustered and may_be_linear(run.study):
+        return found + advice.few_clusters_decide(run.design, expansion_of(run).freedom)
     is_serial = run.family is Family.BLOCKS
     return found + advice.shorter_than_default(run.design, is_serial, method, best_method(run))

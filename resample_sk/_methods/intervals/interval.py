@@ -17,7 +17,7 @@ from .limits import Limits
 from .table import METHODS, limits_of, resolve
 
 _N_GROUPS = 10
-_MAX_CELLS_TO_REPEAT = 2**21
+_MAX_CELLS_TO_REPEAT = 2**19
 
 
 @dataclass(frozen=True, eq=False)

@@ -107,4 +107,4 @@ class Limits:
             widest = np.where(level < 0.5, np.fmin(*limits), np.fmax(*limits))
             return np.where(run.is_at_bound, widest, limits[0])
 
-        return replace(self, limit=limit)
+        return replace(self, limit=limit, test=None)

@@ -9,7 +9,7 @@ from itertools import product
 
 import numpy as np
 
-from ..._inference import columns
+from ..._inference import columns, intervals
 from ..._inference.least_squares import Clusters, count_as_extreme, restricted_terms
 from ..._typing import Array
 from ...schemes._plan import Stream, generator
@@ -74,16 +74,20 @@ def restricted(run: BootstrapRun) -> Limits:
     def critical(levels: tuple[float, ...]) -> Array:
         return test.critical(np.array(levels))
 
+    # A component that y does not move, or that fits exactly, has no t. Its se is 0 or rounding.
+    has_t, otherwise = test.se > 0, intervals.normal(run.estimate, run.se)
+
     def limit(level: Array) -> Array:
-        return run.estimate - np.where(test.se > 0, critical(tuple(level)), 0) * test.se
+        limits = run.estimate - np.where(has_t, critical(tuple(level)), 0) * test.se
+        return np.where(has_t, limits, otherwise(level))
 
     def p_value(null: Array, alternative: str) -> Array:
         gap = run.estimate - null
         p = test.two_sided(np.nan_to_num(columns.divide(gap, test.se)))
-        p = np.where(test.se > 0, p, np.where(gap == 0, 1, test.smallest))
         if alternative != "two-sided":
             p = np.where((gap > 0) == (alternative == "greater"), p / 2, 1 - p / 2)
-        return np.where(np.isnan(gap), np.nan, p)
+        plain = np.maximum(intervals.t_test(gap, run.se, np.inf, alternative), test.smallest)
+        return np.where(has_t & ~np.isnan(gap), p, plain)
 
     patterns = test.terms.shape[2] if test.is_enumerated else None
     return Limits(run, limit, test=p_value, smallest_tail=test.smallest / 2, patterns=patterns)

@@ -114,6 +114,20 @@ def test_large_well_behaved_samples_are_hardly_widened():
     assert 1 < np.mean(width(result) / width(result, "bca")) < 1.05
 
 
+def test_small_strata_are_not_taken_for_roughness():
+    x = np.random.default_rng(0).normal(size=200)
+    result = bootstrap(x, np.mean, strata=np.arange(200) // 5, random_state=0)
+    se = np.sqrt(x.reshape(40, 5).var(axis=1, ddof=1).mean() / 200)
+    # Each limit has a Monte Carlo error of about 0.035 se.
+    assert width(result) / se == pytest.approx(2 * stats.t.ppf(0.975, 160 / 1.5), abs=0.15)
+
+
+def test_a_bootstrap_statistic_has_a_normal_p_value():
+    result = bootstrap(SKEWED, np.mean, random_state=0).jackknife_after_bootstrap()
+    assert result.p_value(result.value - 1.96 * result.se) == pytest.approx(0.05, abs=1e-4)
+    assert "p_value" in result.summary(null=0).to_frame()
+
+
 def test_the_default_evaluates_nothing_beyond_bca():
     calls = []
     result = bootstrap(SKEWED, lambda x: calls.append(1) or x.mean(), n_resamples=199)
