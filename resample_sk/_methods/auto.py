@@ -75,9 +75,10 @@ def _extended(
 ) -> Evaluation:
     """Evaluate the plan, without repeating the refits of a shorter plan that it begins with.
 
-    A batched solver starts afresh, since its last digits depend on where a run is cut.
+    A batched solver starts afresh, since its last digits depend on where a run is cut. So does an
+    out-of-bag statistic, whose replicates are made from the whole run at once.
     """
-    if earlier is None:
+    if earlier is None or study.is_out_of_bag:
         return study.run(plan)
     shorter, done = earlier
     start = shorter.n_resamples

@@ -10,7 +10,7 @@ from math import comb
 import numpy as np
 
 from .._checks.failures import failure_notes
-from .._checks.order import blaming_unpaired_samples
+from .._checks.pairing import blaming_unpaired_samples
 from .._checks.table import jackknife_notes
 from .._inference.jackknife import Deletions
 from .._messages import announce

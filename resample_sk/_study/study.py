@@ -71,6 +71,8 @@ class Study(ABC):
     trials
         For each component that is a proportion, the number of independent trials behind it, and
         NaN for the others. It gives an estimate of 0 or 1 an exact binomial limit.
+    is_smoothed
+        Whether those proportions come from a smoother, as a calibration curve's do.
     default_interval
         The bootstrap interval that suits this statistic better than the scheme's default does.
     is_out_of_bag
@@ -89,6 +91,7 @@ class Study(ABC):
     remarks: tuple[str, ...] = ()
     curve: dict[str, Any] | None = None
     trials: Array | None = None
+    is_smoothed: bool = False
     default_interval: str | None = None
     is_out_of_bag: bool = False
     _prepared: Task | None = None

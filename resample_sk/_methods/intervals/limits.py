@@ -96,15 +96,22 @@ class Limits:
         return limits.or_percentile(one_sided & among, title, words.ONE_SIDED)
 
     def with_binomial_limits(self) -> Limits:
-        """Widen the interval of a proportion of 0 or 1 to the exact binomial limit."""
+        """Widen the interval of a proportion of 0 or 1 to the exact binomial limit.
+
+        A smoothed proportion comes near 0 or 1 without reaching it, so at every point its interval
+        is widened to the limit that no successes, or no failures, would give.
+        """
         run, own = self.run, self.limit
-        if run.trials is None or not run.is_at_bound.any():
+        if run.trials is None:
             return self
+        where = run.is_at_bound | run.study.is_smoothed
         exact = intervals.binomial_at_bound(run.estimate, run.trials)
 
         def limit(level: Array) -> Array:
             limits = own(level), exact(level)
             widest = np.where(level < 0.5, np.fmin(*limits), np.fmax(*limits))
-            return np.where(run.is_at_bound, widest, limits[0])
+            is_inner = (level < 0.5) == (run.estimate > 0.5)  # the limit away from the bound
+            applies = run.is_at_bound | (where & is_inner & ~np.isnan(run.estimate))
+            return np.where(applies, widest, limits[0])
 
         return replace(self, limit=limit, test=None)

@@ -96,6 +96,8 @@ _DEFAULTS = {
     Family.RANDOM_HALVES: "t",
     Family.DESIGNED_HALVES: "t",
 }
+# A jackknife has nothing to add for a statistic that is known to be rough.
+_FOR_ROUGH = {Family.WILD: "percentile", Family.RESIDUAL: "percentile", Family.SUBSAMPLES: "basic"}
 
 
 def valid_methods(run: BootstrapRun) -> list[str]:
@@ -114,11 +116,11 @@ def _problem(run: BootstrapRun, method: str) -> str | None:
 
 def best_method(run: BootstrapRun) -> str:
     """The default for this family of plan and this statistic."""
+    if run.family in _FOR_ROUGH and run.study.why_rough():
+        return _FOR_ROUGH[run.family]
     if run.family is Family.WILD and restricted.is_affordable(run):
         return "satterthwaite" if restricted.why_not_restricted(run) else "restricted"
-    if run.family is Family.SUBSAMPLES and (
-        run.design.n_units > _MAX_STRETCHED_UNITS or run.study.why_rough()
-    ):
+    if run.family is Family.SUBSAMPLES and run.design.n_units > _MAX_STRETCHED_UNITS:
         return "basic"
     return _DEFAULTS.get(run.family, "percentile")
 
