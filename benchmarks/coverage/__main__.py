@@ -12,6 +12,15 @@ from .cases import CASES
 SEED = 3
 _BATCHES_AT_ONCE = 100
 _HEADER = "trials", "covers", "MC error", "too high", "too low", "rejects", "width", "over BCa"
+_DEFAULTS = [
+    ("paired", "block"),
+    ("wild",),
+    ("bayesian",),
+    ("subsample",),
+    ("jackknife",),
+    ("infinitesimal",),
+]
+_OTHERS = [("bca",), ("scipy BCa",), ("statsmodels HC3", "statsmodels cluster")]
 
 
 def draw(name, seed, number):
@@ -69,6 +78,20 @@ def table(title, found):
     return "\n".join(lines) + "\n"
 
 
+def manual_row(name, found):
+    """A line of the table in docs/validation.md. Bold marks a default outside 93 to 97.5."""
+
+    def cell(methods, is_default):
+        batches = next((found[method] for method in methods if method in found), None)
+        if batches is None:
+            return ""
+        covers = round(100 * (1 - batches[:, :2].max(axis=1).mean()), 1)
+        return f"**{covers}**" if is_default and not 93 <= covers <= 97.5 else str(covers)
+
+    cells = [cell(methods, True) for methods in _DEFAULTS] + [cell(m, False) for m in _OTHERS]
+    return f"| {CASES[name].title} | {' | '.join(cells)} |"
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("cases", nargs="*", help=f"any of {', '.join(CASES)}; by default all")
@@ -76,13 +99,16 @@ def main():
     parser.add_argument("--quick", action="store_true", help="one batch of each, to see it run")
     parser.add_argument("--skip", nargs="*", default=[], help="methods not to run")
     parser.add_argument("--resume", type=Path, help="a folder in which to keep finished batches")
+    parser.add_argument("--manual", action="store_true", help="print the rows of the manual")
     parser.add_argument("--seed", type=int, default=SEED)
     parser.add_argument("--jobs", type=int, default=-1)
     arguments = parser.parse_args()
     if arguments.quick:
         arguments.batches = arguments.jobs = 1
     for name in arguments.cases or CASES:
-        print(table(CASES[name].title, run(name, arguments)), flush=True)
+        found = run(name, arguments)
+        text = manual_row(name, found) if arguments.manual else table(CASES[name].title, found)
+        print(text, flush=True)
 
 
 if __name__ == "__main__":

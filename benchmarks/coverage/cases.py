@@ -183,7 +183,7 @@ CASES = {
         n_batches=60,
     ),
     "variance_9999": plain(
-        "The same, with the 9,999 resamples that bootstrap() draws by default",
+        "Variance of 20 normal values, with the default of 9,999 resamples",
         data.normal(20),
         statistics.variance,
         1,

@@ -129,7 +129,10 @@ def resolve(run: BootstrapRun, method: str) -> str:
     """The name of the method to use, with "auto" decided. One that does not suit is refused."""
     check_choice("method", method, ["auto", *METHODS])
     if method == "auto":
-        return run.default_method or best_method(run)
+        preferred = run.default_method
+        if preferred and run.family in METHODS[preferred].suits:
+            return preferred
+        return best_method(run)
     if problem := _problem(run, method):
         valid = ", ".join(map(repr, valid_methods(run)))
         raise ValueError(f"method={method!r} is not valid {problem}. Use one of {valid}.")
