@@ -26,7 +26,7 @@ from .._study.statistics.function import Function
 from .._study.statistics.predictions import Predictions
 from .._study.study import Study
 from .._typing import Array
-from ..schemes._plan import Plan, Stream, generator
+from ..schemes._plan import BootstrapPlan, Plan, Stream, generator
 from ..schemes._resamples import Resamples
 from .outcome import Outcome, rounding_of, values_of
 from .pairing import blaming_unpaired_samples  # noqa: F401
@@ -81,7 +81,8 @@ def order_notes(fitter: Fitter, plan: Plan) -> list[str]:
     The distance to one resample's predictions stands in for their standard error.
     """
     methods = [m for m in ("decision_function", "predict_proba") if hasattr(fitter.fitted, m)]
-    if getattr(plan, "serial", False) or not _reorders(plan) or not _is_unknown(fitter):
+    is_bootstrap = isinstance(plan, BootstrapPlan) and not plan.serial
+    if not is_bootstrap or not _is_unknown(fitter) or not _reorders(plan):
         return []
     try:
         with captured():
