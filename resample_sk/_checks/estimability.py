@@ -2,14 +2,10 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from .._fit.full_fit import FullFit
 from .._fit.known import linear
 from .._fit.known.composites import name_of
 from .._messages import listing
-from ..schemes._plan import BootstrapPlan, Family, Plan
-from .remarks import unit_label
 
 SEPARATED = (
     "The classes are separated: some combination of the features predicts some of them perfectly, "
@@ -44,31 +40,3 @@ def undetermined(full: FullFit) -> list[str]:
             "before it."
         )
     return [*notes, SEPARATED] if guard.is_separated else notes
-
-
-def resting_on_one_unit(full: FullFit, plan: Plan, labels: Any) -> list[str]:
-    """Coefficients that only one row or cluster speaks for, under a plan that cannot show that.
-
-    The fit passes through such a unit, so neither its residuals nor its weight changes anything.
-    A plan that leaves units out shows it as missing replicates, and one that pools the errors of
-    all the rows is not misled.
-    """
-    if full.guard is None or not _only_perturbs_each_unit(plan):
-        return []
-    found = full.guard.resting_on_one_unit(plan.design)
-    if not found:
-        return []
-    unit_name, names = plan.design.unit_name, [name for _, lost in found for name in lost]
-    return [
-        f"The estimate of {listing(dict.fromkeys(names))} rests on a single {unit_name}: without "
-        f"{unit_name} {unit_label(labels, found[0][0])}, {found[0][1][0]!r} cannot be estimated at "
-        f"all. One {unit_name} shows no variation, so the standard error and any interval or "
-        "p-value for it are far too small, and no resampling of these data can mend that. Merge "
-        "rare levels, or do not interpret those coefficients."
-    ]
-
-
-def _only_perturbs_each_unit(plan: Plan) -> bool:
-    if isinstance(plan, BootstrapPlan):
-        return plan.family in (Family.WILD, Family.WEIGHTS)
-    return plan.resamples(0, 1).changed_to > 0

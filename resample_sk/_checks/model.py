@@ -7,13 +7,13 @@ from numbers import Integral
 from .._fit.known import components
 from .._fit.known.composites import everything_in, name_of
 from .._study.model import ModelStudy
-from .._study.statistics.coefficients import Coefficients
 from .._study.statistics.function import Function
 from .._study.study import Study
 from ..schemes._plan import Plan
-from .estimability import resting_on_one_unit, undetermined
+from .estimability import undetermined
 from .fit_arguments import fit_notes
 from .inner_splits import leak_notes
+from .leverage import resting_on_one_unit
 from .outcome import Outcome
 
 _OUT_OF_BAG = {"oob_score_", "oob_prediction_", "oob_decision_function_", "oob_scores_"}
@@ -31,11 +31,7 @@ def study_notes(study: Study, plan: Plan) -> list[str]:
     notes = [*fit_notes(fitter), *_arbitrary_columns(study), *_out_of_bag(study, plan)]
     if statistic.follows_columns:
         notes += undetermined(fitter.full)
-    if isinstance(statistic, Coefficients) or (
-        isinstance(statistic, Function) and statistic.reads_coefficients
-    ):
-        notes += resting_on_one_unit(fitter.full, plan, study.labels)
-    return [*notes, *leak_notes(fitter, plan)]
+    return [*notes, *resting_on_one_unit(study, plan), *leak_notes(fitter, plan)]
 
 
 def _arbitrary_columns(study: ModelStudy) -> list[str]:

@@ -78,7 +78,7 @@ def depends_on_order(outcome: Outcome) -> list[str]:
 def order_notes(fitter: Fitter, plan: Plan) -> list[str]:
     """The same check of a model's predictions, for a run that has no statistic of its own.
 
-    The distance to one resample's predictions stands in for their standard error.
+    The distance to a few resamples' predictions stands in for their standard error.
     """
     methods = [m for m in ("decision_function", "predict_proba") if hasattr(fitter.fitted, m)]
     is_bootstrap = isinstance(plan, BootstrapPlan) and not plan.serial
@@ -92,8 +92,8 @@ def order_notes(fitter: Fitter, plan: Plan) -> list[str]:
         return []
 
     def scale() -> Array:
-        change = values_of(study, plan.resamples(0, 1))[0] - study.estimate
-        return np.full(len(change), np.sqrt(np.mean(change**2)))
+        changes = values_of(study, plan.resamples(0, min(4, plan.n_resamples))) - study.estimate
+        return np.full(changes.shape[1], np.sqrt(columns.mean(changes.ravel() ** 2)))
 
     return _order_notes(study, plan.design, scale)
 

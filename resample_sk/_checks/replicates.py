@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from .._inference import columns
 from .._messages import listing
 from .._study.plain.study import PlainStudy
-from .._study.study import Study
+from ..schemes._plan import Family
 from .outcome import Outcome
 
 
@@ -60,31 +62,40 @@ def no_variation(outcome: Outcome) -> list[str]:
     is_constant &= np.isfinite(outcome.lowest)
     if not counted.any() or not np.all(is_constant[counted]):
         return []
-    start = (
+    return [
         "Every resample gives the same value, so the standard error is 0 and every interval is a "
         "single point. That is no evidence of certainty: resampling cannot show a value that the "
-        "sample lacks."
-    )
-    if (k := _all_or_none(outcome.study)) is not None:
-        n = outcome.plan.design.n_units
-        limit = 1 - 0.025 ** (1 / n)
-        return [
-            f"{start} With {'only' if k else 'no'} successes in {n:,} trials, the proportion may "
-            f"still be as {'low' if k else 'high'} as {abs(k - limit):.3g} (the exact 95% limit). "
-            f"Use scipy.stats.binomtest({k * n}, {n}).proportion_ci()."
-        ]
-    return [
-        f"{start} Either the data are constant, or the statistic ignores what this scheme varies, "
-        "as a model that memorises ignores weights. If the data do vary, use scheme='paired' and "
-        "check the statistic."
+        "sample lacks. Either the data are constant, or the statistic ignores what this scheme "
+        "varies, as a model that memorises ignores weights. If the data do vary, use "
+        "scheme='paired' and check the statistic."
     ]
 
 
-def _all_or_none(study: Study) -> int | None:
-    """0 or 1, if the data are a single sample that holds only that value."""
-    if not isinstance(study, PlainStudy) or len(study.arrays) > 1:
+def no_successes(outcome: Outcome) -> list[str]:
+    """A sample of only zeros, or only ones."""
+    study = outcome.study
+    if not isinstance(study, PlainStudy) or study.paired:
+        return []
+    if outcome.label == "resamples" and outcome.plan.family in (Family.SIMULATED, Family.POOLED):
+        return []
+    for number, sample in enumerate(study.arrays):
+        if (k := _all_or_none(sample)) is None:
+            continue
+        n = len(sample) if len(study.arrays) > 1 else outcome.plan.design.n_units
+        start = "Every resample gives the same value, so the standard error is 0"
+        if len(study.arrays) > 1:
+            start = f"Sample {number} is the same in every resample, so the standard error omits it"
+        return [
+            f"{start}. That is no evidence of certainty: with {'only' if k else 'no'} successes in "
+            f"{n:,} trials, the proportion may still be as {'low' if k else 'high'} as "
+            f"{abs(k - 1 + 0.025 ** (1 / n)):.3g} (the exact 95% limit). Use an exact method, such "
+            f"as scipy.stats.binomtest({k * n}, {n}).proportion_ci()."
+        ]
+    return []
+
+
+def _all_or_none(sample: Any) -> int | None:
+    """0 or 1, if the sample is a vector that holds only that value."""
+    if len(getattr(sample, "shape", ())) != 1 or np.asarray(sample).dtype.kind not in "biuf":
         return None
-    values = np.asarray(study.arrays[0])
-    if values.ndim > 1 or values.dtype.kind not in "biuf":
-        return None
-    return next((k for k in (0, 1) if np.all(values == k)), None)
+    return next((k for k in (0, 1) if np.all(np.asarray(sample) == k)), None)

@@ -16,6 +16,7 @@ from . import (
     convergence,
     distribution,
     failures,
+    leverage,
     model,
     order,
     pairing,
@@ -47,7 +48,8 @@ EVERY_RUN: tuple[Check, ...] = (
 )
 BOOTSTRAP: tuple[Check, ...] = (
     *EVERY_RUN,
-    replicates.no_variation,
+    _first_of(replicates.no_successes, replicates.no_variation),
+    leverage.read_indirectly,
     shifts.of_subsamples,
     convergence.stops_short,
     _first_of(
@@ -61,6 +63,7 @@ JACKKNIFE: tuple[Check, ...] = (
     *EVERY_RUN,
     _first_of(pairing.unpaired, distribution.mirrored, roughness.is_not_smooth, order.is_noisy),
     shifts.of_large_deletions,
+    replicates.no_successes,
 )
 
 

@@ -14,7 +14,7 @@ from .._data.data import Data
 from .._typing import Array, BoolArray, Estimator
 from .columns import alignment
 from .columns.coefficients import Table, fitted_attribute, same_classes
-from .columns.linear_guard import LinearGuard
+from .columns.linear_guard import LinearGuard, features_of
 from .columns.probe import some_rows, transformed
 from .columns.schema import Placement, Schema
 from .known.composites import unwrap
@@ -86,6 +86,21 @@ class FullFit:
         if self.table is None:
             return None
         return LinearGuard(self.fitted, self.data, self.schema, self.table)
+
+    @cached_property
+    def guard_of_inputs(self) -> LinearGuard | None:
+        """A guard that speaks only of the input columns, for any model with ``coef_``.
+
+        None if the inputs are not a table of numbers.
+        """
+        if self.guard is not None or not self.has("coef_"):
+            return self.guard
+        try:
+            width = features_of(self.fitted, some_rows(self.data.X)).matrix.shape[1]
+        except Exception:
+            return None
+        is_traced = width == self.schema.kept.sum()
+        return LinearGuard(self.fitted, self.data, self.schema, Table()) if is_traced else None
 
     def coefficients(self, refit: Refit, placement: Placement) -> tuple[Array, Array]:
         """A refit's intercepts and coefficients, in the full fit's classes and columns."""

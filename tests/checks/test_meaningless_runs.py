@@ -208,6 +208,36 @@ def test_one_treated_cluster(wrapper, model):
     assert wrapper(model).fit(data, NOISE[:, 1]).se_[2] > 0  # four rows, if they are independent
 
 
+def effect(model):
+    return np.diff(model.predict([[0, 0], [0, 1]]))
+
+
+@pytest.mark.parametrize("scheme", ["wild", "paired"])
+def test_one_treated_row_read_through_predictions(scheme):
+    data, target = np.column_stack([X[:, 0], np.arange(60) == 7]), y + 5 * (np.arange(60) == 7)
+    options = {"model": Ridge(), "data": data, "target": target, "scheme": scheme}
+    only("rests on a single row", lambda: wrapped(statistic=effect, **options))
+    assert wrapped(statistic=lambda m: m.predict([[0, 0]]), **options).se_ > 0
+
+
+@pytest.mark.parametrize(
+    ("pack", "scheme", "words"),
+    [
+        (lambda w: np.r_[0, w], "paired", "'x1' rests on a single row"),
+        (lambda w: {"x1": w[1], "x0": w[0]}, "paired", "'x1' could not be estimated"),
+        (lambda w: {"x1": w[1], "x0": w[0]}, "bayesian", "'x1' rests on a single row"),
+    ],
+)
+def test_one_treated_row_in_a_class_of_ones_own(pack, scheme, words):
+    class Packed(BaseEstimator):
+        def fit(self, X, y, sample_weight=None):
+            self.coef_ = pack(Ridge().fit(X, y, sample_weight).coef_)
+            return self
+
+    data = np.column_stack([X[:, 0], np.arange(60) == 7])
+    only(words, lambda: wrapped(Packed(), data, n_resamples=10, scheme=scheme))
+
+
 def test_a_reference_level_of_one_row_among_many():
     levels = np.r_[np.arange(8999) % 2 + 1, 0]
     data, target = np.eye(3)[levels, 1:], np.random.default_rng(0).normal(size=9000)
@@ -234,6 +264,8 @@ def test_a_sample_with_no_successes(value):
     limit = stats.binomtest(30 * value, 30).proportion_ci()[1 - value]
     with pytest.warns(ResamplingWarning, match=f"no evidence of certainty.* as {limit:.3g} "):
         boot(np.full(30, value), lambda x: x.sum() / len(x))
+    only("no evidence of certainty", lambda: jackknife(np.full(30, value), np.mean))
+    only("Sample 1 is", lambda: boot((y > 0, np.full(30, value)), lambda a, b: a.mean() - b.mean()))
 
 
 def test_a_refusal_for_size_comes_before_the_memory_is_taken():

@@ -114,6 +114,12 @@ class LinearGuard:
         intercept_lost = intercept_lost or placement.origin_moved
         return lost, intercept_lost and not _ends_by_centring(refit.model)
 
+    def made_constant(self, refit: Refit) -> set[str]:
+        """The names of the columns that vary in the data, but not in the refit's rows."""
+        if refit.has_new_X:
+            return set()
+        return set(self._names[self._features.lost(self._used(refit.rows), unpenalised=False)[0]])
+
     def _solver_lost_rank(self, final: Estimator) -> bool:
         """Whether a refit's solver dropped a direction that the full fit's solver kept."""
         rank = linear.solver_rank(final)

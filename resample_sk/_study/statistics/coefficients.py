@@ -15,7 +15,8 @@ from ..._fit.findings import ReadByPosition
 from ..._fit.fits import Fits
 from ..._fit.full_fit import FullFit
 from ..._fit.known.composites import unwrap
-from ..._typing import Array, Estimator
+from ..._fit.one_fit import Refit
+from ..._typing import Array, BoolArray, Estimator
 from ..statistic import Values
 from ..values import Entries, check_finite, numeric
 
@@ -104,6 +105,7 @@ class CoefficientsAsGiven(Coefficients):
         wanted = ["intercept_"] * bool(self.has_intercept) + ["coef_"]
         self.attributes = wanted if which == "auto" else [which]
         self.parts = [self._entries(full.final, name) for name in self.attributes]
+        self.is_labelled = self.parts[-1].is_labelled
         self.names = [name for part in self.parts for name in part.names]
         self.estimate = np.concatenate([part.values for part in self.parts])
         self.shape = self.estimate.shape if which == "auto" else self.parts[0].shape
@@ -113,7 +115,7 @@ class CoefficientsAsGiven(Coefficients):
     def values(self, fits: Fits) -> Array:
         refits = [fits.refit(b) for b in range(len(fits))]
         found = np.array([self._of(refit.model, fits.full) for refit in refits])
-        return np.where([self.levels.lost(refit.rows) for refit in refits], np.nan, found)
+        return np.where([self._lost(refit, fits.full) for refit in refits], np.nan, found)
 
     def positions(self) -> dict[str, Array]:
         found, start = {"intercept_": np.array(-1)} if self.which == "auto" else {}, 0
@@ -122,13 +124,19 @@ class CoefficientsAsGiven(Coefficients):
             start += len(part.names)
         return found
 
+    def _lost(self, refit: Refit, full: FullFit) -> BoolArray:
+        """The coefficients whose labels name a level or a column that the resample lacks."""
+        guard = full.guard_of_inputs if self.is_labelled else None
+        constant = set() if guard is None else guard.made_constant(refit)
+        return self.levels.lost(refit.rows) | np.array([name in constant for name in self.names])
+
     def _of(self, model: Estimator, full: FullFit) -> Array:
         if not same_classes(model, full.fitted):
             return np.full(len(self.estimate), np.nan)
         placement, final = self.schema.place(model), unwrap(model)[1]
         placement.report_unmatched()
         has_same_meanings = not placement.origin_moved and np.all(placement.signs > 0)
-        if not (has_same_meanings if self.parts[-1].is_labelled else placement.in_place):
+        if not (has_same_meanings if self.is_labelled else placement.in_place):
             ReadByPosition.report(self.attributes[-1])
         found = [self._entries(final, name) for name in self.attributes]
         for own in found:

@@ -29,7 +29,7 @@ class Function(Values):
     position, and a refit's are not the full fit's, that is reported.
     """
 
-    why_not_batched = "only coefficients and predictions are batched, not this statistic"
+    why_not_batched = "the statistic reads a fitted estimator"
 
     def __init__(self, function: Callable[..., Any], full: FullFit) -> None:
         self.function, self.full = function, full
@@ -63,6 +63,8 @@ class Function(Values):
 
     def _of(self, fits: Fits, b: int) -> Array:
         refit = fits.refit(b)
+        if refit.is_like_full:
+            return self.reference.read(self._call(refit.model, refit, self._weights(fits, b)))
         model = alignment.aligned(self.full, refit.model, self.uses.n_steps)
         value = self._call(model, refit, self._weights(fits, b))
         if not self._is_comparable(model, refit):
@@ -104,7 +106,8 @@ class Function(Values):
         if weights is None and self.needs_weights:
             weights = np.ones(len(refit.rows))
         extra = {"sample_weight": weights} if self.takes_weights and weights is not None else {}
-        return self.function(*(model, refit.X, refit.y)[: self.n_arguments], **extra)
+        data = (refit.X, refit.y) if self.n_arguments > 1 else ()  # perhaps cut only now
+        return self.function(*(model, *data)[: self.n_arguments], **extra)
 
 
 def count_arguments(function: Callable[..., Any]) -> int:
