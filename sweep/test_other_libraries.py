@@ -85,7 +85,10 @@ def test_an_init_score_under_an_unknown_link_is_refused():
 
 
 def test_a_validation_set_of_n_rows_is_passed_whole():
-    model, params = LGBMRegressor(**LIGHT), {"eval_X": X[::-1], "eval_y": COUNTS}
+    model, params = (
+        LGBMRegressor(**LIGHT),
+        {"eval_X": X[::-1], "eval_y": COUNTS, "eval_sample_weight": [OFFSET]},
+    )
 
     def read(model):
         return model.best_score_["valid_0"]["l2"]

@@ -104,7 +104,7 @@ class Data:
         """The fit parameters that predictions need too, for these rows or for all."""
         return {
             name: value if chosen is None else fit_params.resampled(name, value, OFFSET, chosen)
-            for name, value in self.params.items()
+            for name, value in {**self.params, "groups": self.groups}.items()
             if self.roles.get(name) == OFFSET
         }
 

@@ -44,6 +44,19 @@ class PerRow(Stated):
 
     role = ROW
 
+    # With these, scikit-learn's cross-validation can cut the values and keep the marker.
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        is_dict = isinstance(self.value, dict)
+        return (rows.count(next(iter(self.value.values())) if is_dict else self.value),)
+
+    def __len__(self) -> int:
+        return self.shape[0]
+
+    def __getitem__(self, key: Any) -> PerRow:
+        return PerRow(resampled("", self.value, ROW, np.arange(len(self))[key]))
+
 
 class Whole(Stated):
     """Marks a fit parameter that every refit gets unchanged, such as a validation set.
@@ -88,17 +101,20 @@ def unwrapped(params: dict[str, Any]) -> tuple[dict[str, Any], dict[str, str]]:
 
 def role_by_length(name: str, value: Any, n: int) -> str:
     """scikit-learn's rule: a parameter with an entry for each row belongs to the rows."""
-    is_per_row = rows.has_rows(value) and (rows.count(value) == n or name.endswith("sample_weight"))
+    is_weights = name.rpartition("__")[2] == "sample_weight"
+    is_per_row = rows.has_rows(value) and (is_weights or rows.count(value) == n)
     return ROW if is_per_row else WHOLE
 
 
 def are_sizes(value: Any, n: int) -> bool:
-    """Whether the value is a vector of positive whole numbers that add up to n."""
+    """Whether the value is a vector of several positive whole numbers that add up to n."""
     try:
         sizes = rows.as_floats(value)
     except (TypeError, ValueError):
         return False
-    return bool(sizes.ndim == 1 and sizes.sum() == n and np.all((sizes > 0) & (sizes % 1 == 0)))
+    if sizes.ndim != 1 or len(sizes) < 2:
+        return False
+    return bool(sizes.sum() == n and np.all((sizes > 0) & (sizes % 1 == 0)))
 
 
 def group_of_row(sizes: Any) -> IntArray:

@@ -23,8 +23,8 @@ from sklearn.preprocessing import TargetEncoder
 from sklearn.utils.multiclass import type_of_target
 
 from ..._typing import Estimator
-from .composites import everything_in, fit_library, is_estimator, is_search, name_of
-from .splitters import is_proportional
+from .composites import everything_in, fit_library, is_estimator, is_ours, is_search, name_of
+from .splitters import is_positional, is_proportional
 
 _ENCODER_TAKES_SPLITTER = tuple(map(int, sklearn.__version__.split(".")[:2])) >= (1, 9)
 _SETTINGS = ("cv", "early_stopping", "n_iter_no_change", "probability", "validation_fraction")
@@ -36,6 +36,8 @@ def has_cv(part: Estimator) -> bool:
     cv = part.get_params(deep=False).get("cv", "none")
     if isinstance(part, ClassifierChain | RegressorChain) and cv is None:
         return False
+    if is_ours(part):  # it is given the copies of a row as a cluster instead
+        return not isinstance(cv, str) and is_positional(cv)
     if isinstance(cv, float):
         return isinstance(part, TunedThresholdClassifierCV)
     return int(cv) >= 2 if isinstance(cv, Integral) else not isinstance(cv, str)
@@ -131,6 +133,7 @@ def as_searched(estimator: Any) -> Iterator[Estimator]:
 def _candidates(estimator: Estimator, grids: Any) -> Iterator[Estimator]:
     """The estimator under each combination of the grid's steps and splitting settings."""
     for grid in grids if isinstance(grids, list | tuple) else [grids]:
+        grid = grid if isinstance(grid, dict) else {}
         relevant = {
             name: values
             for name, values in grid.items()

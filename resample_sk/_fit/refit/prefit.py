@@ -77,13 +77,3 @@ def differs(
             f"{refitted.classes_}. Pass the data that it was fitted to, or use prefit=False."
         )
     return not responses.agree(given, refitted, refit, X)
-
-
-def mismatch(*arguments: Any) -> list[str]:
-    """Kept until ``Fitter.notes`` has no readers."""
-    return [
-        "With prefit=True, the model's outputs differ from those of a refit to the data given, "
-        "so it seems to have been fitted to other rows or weights. Bias, intervals and apparent "
-        "error are then wrong. Pass its training data, or use prefit=False; to score it on a test "
-        "set, use bootstrap_score."
-    ] * differs(*arguments)

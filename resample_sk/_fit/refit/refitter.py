@@ -13,8 +13,6 @@ from joblib import parallel_config
 from sklearn import config_context
 from sklearn.base import clone
 from sklearn.utils import get_tags
-from sklearn.utils.metadata_routing import get_routing_for_object
-from sklearn.utils.validation import has_fit_parameter
 
 from ..._data import rows as containers
 from ..._data.data import Data
@@ -157,10 +155,7 @@ class Refitter:
 
     @cached_property
     def _takes_groups(self) -> bool:
-        if has_fit_parameter(self.template, "groups"):
-            return True
-        is_routed = weighting.routing_is_on()
-        return is_routed and bool(get_routing_for_object(self.template).consumes("fit", ["groups"]))
+        return weighting.takes_groups(self.template)
 
     @cached_property
     def _takes_no_y(self) -> bool:

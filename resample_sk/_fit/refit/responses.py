@@ -45,7 +45,8 @@ def _numbers(model: Estimator, X: Any) -> list[Array]:
     """The model's response, and the numeric fitted attributes of any part that we do not know."""
     found = [response(model, X)]
     if found[0] is None and hasattr(model, "predict"):
-        found = [model.predict(rows.snapshot(X, "X"))]
+        with suppress(TypeError):
+            found = [model.predict(rows.snapshot(X, "X"))]
     for part in filter(runs_foreign_code, fitted_parts(model)):
         found += [value for name, value in vars(part).items() if name.endswith("_")]
     numbers = []
@@ -63,7 +64,10 @@ def response(model: Estimator, X: Any) -> Array | None:
     for method in _SUPERVISED if is_supervised else _UNSUPERVISED:
         if not hasattr(model, method):
             continue
-        found = getattr(model, method)(X)
+        try:
+            found = getattr(model, method)(X)
+        except TypeError:  # it needs more than X, such as an offset
+            return None
         if method == "predict" and is_classifier(model) and np.ndim(found) == 1:
             found = np.asarray(found)[:, None] == model.classes_
         elif sparse.issparse(found):

@@ -32,6 +32,7 @@ from ...schemes._resamples import Resamples
 from ..known.fit_params import known_role
 from ..known.offsets import is_offset
 from .refitter import Refitter
+from .weighting import takes_groups
 
 # Trying k parameters takes up to 2^k fits, though most of them fail at once.
 _MAX_TRIED = 4
@@ -40,6 +41,8 @@ _NAME_OF_OTHER_ROWS = re.compile(r"(^|_)(val|valid|validation|eval|test|dev|hold
 
 def with_roles(estimator: Estimator, data: Data, seed: int) -> Data:
     """The data, with a role for every fit parameter."""
+    if data.groups is not None and _predicts_by_group(estimator):
+        data = replace(data, roles={**data.roles, "groups": OFFSET})
     if not data.params:
         return data
     roles, assumed, unknown, n = dict(data.roles), [], [], data.n_rows
@@ -61,6 +64,11 @@ def with_roles(estimator: Estimator, data: Data, seed: int) -> Data:
     data = _with_groups_as_clusters(replace(data, roles=roles))
     tried, doubtful = _try(estimator, data, seed, unknown) if unknown else ({}, [])
     return replace(data, roles={**roles, **tried}, assumed=(*assumed, *doubtful))
+
+
+def _predicts_by_group(estimator: Estimator) -> bool:
+    """Whether it gets the wrapper's ``groups`` and predicts with them, as a mixed model does."""
+    return takes_groups(estimator) and is_offset(estimator, "groups")
 
 
 def _holds_rows(value: Any, n: int) -> bool:

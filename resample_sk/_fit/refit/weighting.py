@@ -23,7 +23,6 @@ from ..known.composites import (
     is_sampler,
     members,
 )
-from ..known.weights import why_no_weights  # noqa: F401
 
 
 def routing_is_on() -> bool:
@@ -64,6 +63,13 @@ def takes_weights(estimator: Any) -> bool:
         return has_fit_parameter(final, "sample_weight")
     parameters = signature(final.fit).parameters.values()
     return any(p.name == "sample_weight" or p.kind is p.VAR_KEYWORD for p in parameters)
+
+
+def takes_groups(estimator: Estimator) -> bool:
+    """Whether ``fit`` has a parameter ``groups``, or routes one to a part that asks for it."""
+    if has_fit_parameter(estimator, "groups"):
+        return True
+    return routing_is_on() and bool(get_routing_for_object(estimator).consumes("fit", ["groups"]))
 
 
 def fit_weighted(

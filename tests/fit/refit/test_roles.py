@@ -8,7 +8,7 @@ from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.ensemble import HistGradientBoostingRegressor
 from sklearn.gaussian_process import GaussianProcessRegressor
 from sklearn.linear_model import LassoCV, LinearRegression, RidgeCV, SGDRegressor
-from sklearn.model_selection import GridSearchCV, KFold
+from sklearn.model_selection import GridSearchCV, KFold, cross_validate
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.utils.validation import has_fit_parameter
@@ -253,3 +253,27 @@ def test_an_unknown_setting_with_a_value_for_each_row_is_said():
 def test_a_model_that_needs_no_fit_does_not_pass_for_one_that_ignores_weights():
     with pytest.raises(ValueError, match="GaussianProcessRegressor takes no sample_weight"):
         BootstrapSE(GaussianProcessRegressor(), scheme="bayesian").fit(X, y)
+
+
+class GroupMeans(RegressorMixin, BaseEstimator):
+    def fit(self, X, y, groups):
+        self.means_ = {group: y[groups == group].mean() for group in set(groups)}
+        return self
+
+    def predict(self, X, groups):
+        return np.array([self.means_.get(group, 0) for group in groups])
+
+
+@pytest.mark.parametrize("prefit", [False, True])
+def test_a_model_that_predicts_by_group_gets_the_groups(prefit):
+    model = GroupMeans().fit(X, y, QUERY)
+    found = CrossValidatedExcessError(model, cv=3, prefit=prefit).fit(X, y, groups=QUERY)
+    assert_allclose(found.apparent_error_, np.mean((y - model.predict(X, QUERY)) ** 2))
+    assert_allclose(found.error_, np.mean(y**2))
+
+
+def test_cross_validation_cuts_a_marked_parameter():
+    boot = BootstrapSE(WithExtras(), statistic="value_", n_resamples=2)
+    params = {"extras": PerRow({"weight": OFFSET})}
+    found = cross_validate(boot, X, y, cv=2, params=params, scoring=lambda m, X, y: m.estimate_)
+    assert_allclose(found["test_score"], [y[15:] @ OFFSET[15:], y[:15] @ OFFSET[:15]])

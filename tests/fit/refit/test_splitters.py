@@ -23,7 +23,7 @@ from sklearn.naive_bayes import GaussianNB
 from sklearn.pipeline import Pipeline, make_pipeline
 from sklearn.preprocessing import StandardScaler
 
-from resample_sk import BootstrapSE, JackknifeBias
+from resample_sk import BootstrapSE, CrossValidatedExcessError, JackknifeBias
 from resample_sk.exceptions import ResamplingWarning
 from resample_sk.schemes import Given
 from tests.estimators.loops import draws, loop, regression
@@ -293,3 +293,13 @@ def test_a_grids_settings_count_and_not_those_that_it_overrides(in_grid, recwarn
     boot = BootstrapSE(GridSearchCV(model, {"early_stopping": [in_grid]}, cv=2), n_resamples=2)
     boot.fit(X, y)
     assert any("early_stopping=False" in str(w.message) for w in recwarn) == in_grid
+
+
+def test_our_own_cross_validation_takes_copies_as_clusters():
+    inner = CrossValidatedExcessError(Ridge(), cv=KFold(3))
+    boot = BootstrapSE(
+        inner, statistic=lambda m: m.error_, scheme=Given(ROWS), keep_estimators=True
+    )
+    expected = [clone(inner).fit(X[rows], y[rows], groups=rows).error_ for rows in ROWS]
+    assert_allclose(boot.fit(X, y).replicates_, expected)
+    assert b"resample_sk._fit" not in pickle.dumps(boot)
