@@ -24,6 +24,7 @@ from ..known import inner_cv as known
 from ..known import settings, splitters
 from ..known.composites import (
     everything_in,
+    fit_library,
     is_ours,
     members,
     name_of,
@@ -35,6 +36,8 @@ from ..one_fit import Refit
 from . import inner_cv, responses, weighting
 from .copies import Copier, Unfitted
 from .inner_cv import SplitLog
+
+_LARGE_BYTES = 2**25
 
 
 class Refitter:
@@ -114,8 +117,18 @@ class Refitter:
         y = None if y is None else containers.take(y, rows)
         if resamples.labels is not None:
             y = self._decoded(resamples.labels[b])
-        X = containers.take(X, rows)
+        X = self._rows_of(X, rows)
         return containers.take_columns(X, rows) if self.pairwise else X, y
+
+    def _rows_of(self, X: Any, rows: IntArray) -> Any:
+        """A copy of the rows. To save memory, a scikit-learn model reads a large X in place."""
+        is_large = type(X) is np.ndarray and X.nbytes > _LARGE_BYTES
+        may_share = is_large and not self._is_foreign and fit_library(self.template) == "sklearn"
+        if not (may_share and np.array_equal(rows, np.arange(len(X)))):
+            return containers.take(X, rows)
+        view = X.view()
+        view.flags.writeable = False
+        return view
 
     def _decoded(self, y: Array) -> Array:
         return y if self.classes is None else self.classes[y]
