@@ -209,12 +209,15 @@ def main():
     parser.add_argument("--quick", action="store_true")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--scale", type=float, default=1, help="multiplies the number of runs")
+    parser.add_argument("--skip", type=int, default=0, help="leaves out the first so many cases")
     arguments = parser.parse_args()
     rng, sizes = np.random.default_rng(arguments.seed), SIZES[1:2] if arguments.quick else SIZES
     by_check, runs, alarmed = Counter(), Counter(), Counter()
     for cases, n_trials in (PLAIN, 50), (MODELS, 17), (OTHER_LIBRARIES, 10):
         n_trials = 1 if arguments.quick else round(n_trials * arguments.scale)
         for name, case in cases.items():
+            if name in [*PLAIN, *MODELS, *OTHER_LIBRARIES][: arguments.skip]:
+                continue
             found = [(n, alarms(case, rng, n)) for n in sizes for _ in range(n_trials)]
             own = Counter(f"{check} (n = {n})" for n, checks in found for check in checks)
             by_check.update(check for _, checks in found for check in checks)

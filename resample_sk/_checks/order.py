@@ -29,7 +29,6 @@ from .._typing import Array
 from ..schemes._plan import BootstrapPlan, Plan, Stream, generator
 from ..schemes._resamples import Resamples
 from .outcome import Outcome, rounding_of, values_of
-from .pairing import blaming_unpaired_samples  # noqa: F401
 
 # Changes are measured in standard errors, as a root mean square over the components.
 _NEGLIGIBLE = 0.02
@@ -183,11 +182,8 @@ def _is_in_doubt(study: Study) -> bool:
         return False
     statistic, n_rows = study.statistic, study.design.n_rows
     if isinstance(statistic, Function):
-        if n_rows in statistic.uses.lengths:
-            return True
-        return (statistic.n_arguments > 1 or _is_unknown(study.fitter)) and not _is_seeded_by_order(
-            study.fitter
-        )
+        reads_rows = statistic.n_arguments > 1 and not _is_seeded_by_order(study.fitter)
+        return reads_rows or n_rows in statistic.uses.lengths or _is_unknown(study.fitter)
     return _has_entry_for_each_row(study) or _is_unknown(study.fitter)
 
 

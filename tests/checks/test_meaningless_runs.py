@@ -16,7 +16,14 @@ from sklearn.linear_model import LinearRegression, LogisticRegression, Ridge
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer
 
-from resample_sk import BootstrapSE, InfinitesimalJackknife, JackknifeBias, bootstrap, jackknife
+from resample_sk import (
+    BootstrapExcessError,
+    BootstrapSE,
+    InfinitesimalJackknife,
+    JackknifeBias,
+    bootstrap,
+    jackknife,
+)
 from resample_sk._checks.estimability import undetermined
 from resample_sk._checks.failures import failed_or_warned
 from resample_sk._checks.outcome import Outcome
@@ -116,6 +123,14 @@ def test_order_may_matter_no_more_than_a_seed_does():
     only("depends on the order of the rows", lambda: wrapped(Recent()))
     assert wrapped(Recent(is_random=True)).n_failed_ == 0
     assert wrapped(Recent(), scheme="block").n_failed_ == 0
+
+
+def test_the_error_of_a_model_that_depends_on_order():
+    error, drifting = (
+        BootstrapExcessError(Recent(), n_resamples=20),
+        y + X[:, 0] * np.arange(60) / 5,
+    )
+    only("order of the rows", lambda: error.set_params(random_state=0).fit(X, drifting))
 
 
 def test_a_lag_inside_a_pipeline():
