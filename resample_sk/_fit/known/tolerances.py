@@ -40,7 +40,7 @@ _MAX_FOR_CHOLESKY = 500
 def tighten(estimator: Estimator, fitted: Estimator) -> None:
     """Change an unfitted estimator, in place, to find the optimum of ``fitted`` more exactly."""
     final = unwrap(fitted)[1]
-    n_coefficients = np.size(getattr(final, "coef_", ()))
+    n_coefficients = np.size(final.coef_) if isinstance(final, _NEWTON) else 0
     # For dense data least squares is exact, and its tol is the threshold for rank instead.
     by_lsqr = type(final) is linear_model.LinearRegression and not hasattr(final, "rank_")
     for part in everything_in(estimator):

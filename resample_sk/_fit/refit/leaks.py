@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from sklearn.base import BaseEstimator
+
 from ..._typing import Estimator
 from ..known import inner_cv as known
 from ..known.composites import (
     everything_in,
     fitted_parts,
     is_ours,
-    is_sampler,
     is_search,
     name_of,
     on_same_rows,
@@ -34,10 +35,11 @@ def find_leaks(refitter: Refitter, fitted: Estimator) -> list[Leak]:
 
 
 def _in_parameters(refitter: Refitter) -> Iterator[Leak]:
+    """The leaks that the estimator's parameters show, with those that a grid sets."""
     estimator = refitter.template
     within_reach = {id(part) for _, part in on_same_rows(estimator)}
     guarded = {id(part) for part in refitter.guarded_parts}
-    samples = any(map(is_sampler, everything_in(estimator)))
+    past_samplers = {id(part) for _, part in on_same_rows(estimator, past_samplers=True)}
     for part in known.as_searched(estimator):
         name = name_of(part)
         if is_ours(part) and is_search(part):
@@ -51,9 +53,7 @@ def _in_parameters(refitter: Refitter) -> Iterator[Leak]:
             continue  # None may well mean that it makes no splits
         elif id(part) in within_reach:
             yield Leak("unknown cv", name)
-        elif samples and id(part) in {
-            id(p) for _, p in on_same_rows(estimator, past_samplers=True)
-        }:
+        elif id(part) in past_samplers:
             yield Leak("sampler", name)
         else:
             yield Leak("nested tuning" if known.tunes(part) else "nested", name)
@@ -67,9 +67,10 @@ def _without_cv(part: Estimator, refitter: Refitter) -> Iterator[Leak]:
 
 
 def _made_in_fit(refitter: Refitter, fitted: Estimator) -> Iterator[Leak]:
+    """The leaks in parts of the fitted model whose classes are not among the parameters."""
     listed = {type(part) for part in everything_in(refitter.template)}
     for part in fitted_parts(fitted):
-        if type(part) not in listed:
+        if type(part) not in listed and isinstance(part, BaseEstimator):
             listed.add(type(part))
             splits = known.has_cv(part) and known.is_understood(part)
             if splits or known.setting_that_splits(part, refitter.data.n_rows):
