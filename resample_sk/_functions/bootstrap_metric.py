@@ -144,7 +144,8 @@ def bootstrap_curve(
     grid : array-like of shape (n_points,), default=None
         Where to evaluate it: false positive rates, recalls, predicted probabilities, or threshold
         probabilities. The default is 0.01, 0.02, ..., 0.99, less the points that too few rows
-        bear on; for calibration it is 50 points across the probabilities.
+        bear on; for calibration it is 50 points across the probabilities. To ``compare`` two such
+        curves, give the second ``grid=first.grid``.
     pos_label, scheme, groups, strata, sample_weight, n_resamples
         As for ``bootstrap_metric``.
     on_failure, memory, n_jobs, random_state, verbose

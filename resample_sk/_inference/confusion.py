@@ -1,6 +1,6 @@
 """Measures of predicted labels, from the confusion matrix of each resample.
 
-Each is NaN where its denominator is 0.
+A share is NaN where its denominator is 0.
 """
 
 from __future__ import annotations
@@ -48,6 +48,18 @@ def ppv(c: Confusion) -> Array:
 def npv(c: Confusion) -> Array:
     """The share of the rows called negative that are negative."""
     return columns.divide(c.true_negative, c.true_negative + c.false_negative)
+
+
+def positive_likelihood_ratio(c: Confusion) -> Array:
+    """How many times likelier a positive row is to be called positive. It can be infinite."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return sensitivity(c) / (1 - specificity(c))
+
+
+def negative_likelihood_ratio(c: Confusion) -> Array:
+    """The same ratio for being called negative."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return (1 - sensitivity(c)) / specificity(c)
 
 
 def f_score(c: Confusion, beta: float = 1) -> Array:

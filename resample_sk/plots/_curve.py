@@ -119,7 +119,7 @@ class CurveDisplay(Display):
                 one.confidence_interval(confidence_level, method, **options),
             )
             values = [np.reshape(part, (-1, len(grid))) for part in (one.estimate, *limits)]
-            labels = _labels(label, curve.get("outputs") or range(len(values[0])))
+            labels = _labels(label, one.names[:: len(grid)])
             grid = _series.as_categories(grid) if curve.get("is_categorical") else grid
             rows += [(own, grid.copy(), *parts) for own, *parts in zip(labels, *values)]
         scope = "Simultaneous" if simultaneous else "Pointwise"
@@ -199,11 +199,12 @@ def _curve_of(result: Any) -> dict[str, Any]:
     return curve
 
 
-def _labels(name: str | None, outputs: Any) -> list[str | None]:
-    """A name for each curve of a result, which has one for each class or output."""
-    if len(outputs) == 1:
+def _labels(name: str | None, first_points: list[str]) -> list[str | None]:
+    """A name for each curve of a result, from their first points, named like "age=30[class]"."""
+    if len(first_points) == 1:
         return [name]
-    return [str(output) if name is None else f"{name}, {output}" for output in outputs]
+    outputs = [point.rpartition("[")[2].removesuffix("]") for point in first_points]
+    return [output if name is None else f"{name}, {output}" for output in outputs]
 
 
 def _shared(curves: list[dict[str, Any]], key: str) -> Any:

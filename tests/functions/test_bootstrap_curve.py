@@ -146,6 +146,11 @@ def test_the_default_roc_grid_leaves_out_rates_that_too_few_negatives_bear_on():
     assert "Below a false positive rate of 0.05" in " ".join(str(summary).split())
 
 
+def test_the_thresholds_of_net_benefit_follow_small_probabilities():
+    grid = bootstrap_curve(Y, P / 10, "net_benefit", n_resamples=5).grid
+    assert_allclose(grid, np.arange(0.001, np.sort(P)[-5] / 10, 0.001))
+
+
 def test_resamples_without_a_class_are_counted():
     with pytest.warns(ResamplingWarning, match="scheme='stratified'"):
         result = bootstrap_curve(np.arange(N) < 2, P, n_resamples=200, random_state=0)

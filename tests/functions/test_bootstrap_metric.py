@@ -162,6 +162,13 @@ def test_log_loss_clips_at_the_precision_of_the_probabilities():
     assert_allclose(found(Y, single, "log_loss"), loop(metrics.log_loss, Y, single), 1e-5)
 
 
+def test_likelihood_ratios_equal_those_of_scikit_learn():
+    names = ["positive_likelihood_ratio", "neg_negative_likelihood_ratio"]
+    assert_allclose(
+        found(Y, CALLED, names) * [1, -1], loop(metrics.class_likelihood_ratios, Y, CALLED)
+    )
+
+
 def test_concordance_equals_a_count_of_pairs():
     def by_pairs(y, risks, sample_weight):
         is_comparable = y["event"][:, None] & (y["time"][:, None] < y["time"])

@@ -332,7 +332,7 @@ MIXED = X[["bmi", "bp"]].assign(group=np.where(X["sex"] > 0, "$x^$", "plain"))
 
 @cache
 def mixed():
-    steps = [("num", StandardScaler(), ["bmi", "bp"]), ("cat", OneHotEncoder(drop="first"), [2])]
+    steps = [("num", StandardScaler(), [0, 1]), ("cat", OneHotEncoder(drop="first"), [2])]
     pipeline = make_pipeline(ColumnTransformer(steps), LogisticRegression())
     model = rs.BootstrapSE(pipeline, n_resamples=40, keep_estimators=True, random_state=0)
     return model.fit(MIXED, LABELS)
@@ -364,10 +364,10 @@ def test_partial_dependence_along_numbers_levels_and_for_each_class():
         assert display.ax_.get_xlabel() == feature
         assert_fits(display)
     assert display.interval_name == "Pointwise 95% intervals"
-    coded, kinds = X[["bmi"]].assign(flag=1 * (X["sex"] > 0)), np.digitize(Y, [100, 200])
+    coded, kinds = X[["bmi"]].assign(flag=1 * (X["sex"] > 0)), pd.cut(Y, 3, labels=[*"abc"])
     model = rs.BootstrapSE(LogisticRegression(), n_resamples=20, random_state=0).fit(coded, kinds)
     display = plots.CurveDisplay.from_estimator(model, "flag", method="normal")
-    assert legend_of(display)[1:] == ["0", "1", "2"]
+    assert legend_of(display)[1:] == ["a", "b", "c"]
     assert [tick.get_text() for tick in display.ax_.get_xticklabels()] == ["0", "1"]
     assert_allclose(display.estimates, model.partial_dependence("flag").estimate)
 

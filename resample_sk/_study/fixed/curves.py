@@ -114,7 +114,10 @@ def _calibration_grid(data: Predictions) -> Array:
 
 
 def _threshold_grid(data: Predictions) -> Array:
-    return _HUNDREDTHS[max(_inner_range(data)[1], _HUNDREDTHS[0]) >= _HUNDREDTHS]
+    """Hundredths, or a finer step if the probabilities are below 0.1, as for a rare event."""
+    top = max(_inner_range(data)[1], 1e-6)
+    grid = np.arange(1, 100) / 10 ** (2 + np.floor(-np.log10(top)))
+    return grid[grid <= top]
 
 
 @dataclass(frozen=True)

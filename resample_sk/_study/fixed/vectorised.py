@@ -61,6 +61,11 @@ def _of_the_positive_class(data: Predictions, formula: Formula) -> Measure:
     return Measure(of_block, data.trials(is_counted[cells.of_row]))
 
 
+def _ratio(formula: Formula, data: Predictions) -> Measure:
+    data.require_two_classes()
+    return Measure(_of_the_positive_class(data, formula).of_block)
+
+
 def _of_classes(
     formula: Formula, data: Predictions, average: Any = "binary", zero_division: Any = "warn"
 ) -> Measure | None:
@@ -222,6 +227,8 @@ VECTORISED: dict[str, Callable[..., Measure | None]] = {
     "specificity": partial(_of_the_positive_class, formula=confusion.specificity),
     "ppv": partial(_of_the_positive_class, formula=confusion.ppv),
     "npv": partial(_of_the_positive_class, formula=confusion.npv),
+    "positive_likelihood_ratio": partial(_ratio, confusion.positive_likelihood_ratio),
+    "negative_likelihood_ratio": partial(_ratio, confusion.negative_likelihood_ratio),
     "recall_score": partial(_of_classes, confusion.sensitivity),
     "precision_score": partial(_of_classes, confusion.ppv),
     "jaccard_score": partial(_of_classes, confusion.jaccard),
