@@ -127,7 +127,8 @@ def make_score(
         return Formula(_CALIBRATION[scorer], "predict_proba", by_optimism=True)
     if scorer in _DIAGNOSTIC:
         return _diagnostic(scorer, target)
-    if target.n_classes and target.n_classes > len(fitter.fitted.classes_):
+    known = getattr(fitter.fitted, "classes_", target.labels)
+    if target.n_classes and target.n_classes > len(known):
         # The test set holds a class that the model has never seen.
         return Scorer(name, get_scorer(scorer), predictor)
     if scorer in ("neg_brier_score", "neg_log_loss") and target.y.ndim > 1:
