@@ -61,6 +61,9 @@ def trial(draw, true_curve, rng, n_resamples):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument(
+        "settings", nargs="*", type=int, help="their numbers, from 0; by default all"
+    )
     parser.add_argument("--trials", type=int, default=1000)
     parser.add_argument("--resamples", type=int, default=999)
     parser.add_argument("--quick", action="store_true", help="only show that it runs")
@@ -69,6 +72,8 @@ def main():
     warnings.simplefilter("ignore", ResamplingWarning)
     print("| test set | simultaneous | pointwise |\n|---|---:|---:|")
     for number, (name, setting) in enumerate(SETTINGS.items()):
+        if arguments.settings and number not in arguments.settings:
+            continue
         rng = np.random.default_rng([2006, number])
         found = [trial(*setting, rng, arguments.resamples) for _ in range(trials)]
         together, singly = np.mean(found, axis=0)
