@@ -13,7 +13,7 @@ _MAX_STEPS = 80
 _ROUNDING = 1e-11
 """A relative step below this that no longer shrinks is rounding error."""
 
-_ROUGH_ERROR = 2e-6
+_ROUGH_ERROR = 3e-7
 """The relative error down to which the rough objective is followed."""
 
 _MAX_ROUGH_STEPS = 12
