@@ -158,6 +158,17 @@ class BatchedFits(Fits):
     def refit(self, b: int) -> Refit:
         return _FilledRefit(self.solver.estimator(self.solved, self.part.start + b), self, b)
 
+    @cached_property
+    def are_like_full(self) -> BoolArray:
+        """Which fits have the full fit's columns and signs. Our linear models are all estimable."""
+        columns = self.solved.columns
+        shifts, signs = (
+            self._each([c.shift for c in columns], 0),
+            self._each([c.sign for c in columns], 1),
+        )
+        is_guarded = isinstance(self.solved.solution, LinearSolution) or self.full.guard is None
+        return np.broadcast_to(((shifts == 0) & (signs == 1)).all(axis=1) & is_guarded, len(self))
+
     def _as_refitted(self) -> RefittedFits:
         return RefittedFits(self.full, self.resamples, [self.refit(b) for b in range(len(self))])
 
@@ -170,6 +181,10 @@ class _FilledRefit(Refit):
 
     def __init__(self, model: Estimator, fits: BatchedFits, b: int) -> None:
         vars(self).update(model=model, _fits=fits, _b=b)
+
+    @property
+    def is_like_full(self) -> bool:
+        return bool(self._fits.are_like_full[self._b])
 
     @cached_property
     def rows(self) -> IntArray:  # type: ignore[override]

@@ -66,9 +66,7 @@ class FixedMatrix:
         self, terms: Sequence[Term], inputs: Inputs, rows: Rows = slice(None)
     ) -> Array:
         """A Z for any rows, which goes with `on_centred_terms`."""
-        Z = evaluate(terms, inputs, rows)
-        Z -= self._means[:, None]
-        return Z
+        return evaluate(terms, inputs, rows, self._means)
 
     def on_centred_terms(self, columns: Sequence[Column]) -> Array:
         A = coefficients(columns, terms_of(columns))

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..._typing import Array
 from .block import Block
-from .stacks import sandwich, some, times, transposed
+from .stacks import own_grams, sandwich, some, times, transposed
 from .weights import Rows, grams, reweighted_grams
 
 
@@ -56,7 +56,7 @@ class ModelMatrix:
         """``Z W Z'``, of shape (B, q, q). W holds the block's model weights, or else `weights`."""
         if self.is_varying:
             weights = block.model_weights if weights is None else weights
-            return (self.Z * weights[:, None]) @ transposed(self.Z)
+            return own_grams(self.Z, weights)
         Z, own = self.Z[0], block.sample_weight
         if weights is not None:
             return grams(Z, weights)

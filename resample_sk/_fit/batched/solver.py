@@ -33,7 +33,6 @@ _BUDGET = 112 * 2**20 // 8
 """How many floats the fitting of one block may work with."""
 
 _MAX_BLOCK, _MAX_SPARSE_BLOCK = 1024, 16384
-_VARYING_FLOATS = 2**22
 
 _SAME_IN_EVERY_FIT = ("classes_", "feature_names_in_", "n_features_in_")
 
@@ -188,12 +187,11 @@ class Solver:
         if traits.has_steps:
             small += 4 * traits.n_features * len(self.fixed.terms)
             per_row += 3 * training.wrote_out_counts
-        per_row += 4 * traits.n_terms * traits.is_varying
+        per_row += 3 * traits.n_terms * traits.is_varying
         work = small + per_row * traits.n_rows
         if work > 2 * _BUDGET:
             raise NotBatchable("a single resample is too large for the memory set aside")
-        budget = _VARYING_FLOATS if traits.is_varying else _BUDGET
-        size = min(self.model.max_block_size or _MAX_BLOCK, max(1, budget // work))
+        size = min(self.model.max_block_size or _MAX_BLOCK, max(1, _BUDGET // work))
         if not self._keeps_sparse:
             return size, size
         return size, min(_MAX_SPARSE_BLOCK, max(1, _BUDGET // 2 // small))

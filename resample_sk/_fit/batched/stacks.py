@@ -36,6 +36,20 @@ def sandwich(outer: Array, inner: Array) -> Array:
     return outer @ times(inner, transposed(outer))
 
 
+def own_grams(Z: Array, weights: Array) -> Array:
+    """``Z[b] @ diag(weights[b]) @ Z[b].T`` for each b, one at a time so as to stay in cache."""
+    stack = np.empty((max(len(Z), len(weights)), Z.shape[1], Z.shape[1]), Z.dtype)
+    roots = None if (weights < 0).any() else np.sqrt(weights)
+    for b, gram in enumerate(stack):
+        own = Z[b % len(Z)]
+        if roots is None:
+            np.matmul(own * weights[b % len(weights)], own.T, out=gram)
+        else:  # BLAS takes half the time for a matrix times its own transpose.
+            scaled = own * roots[b % len(roots)]
+            np.matmul(scaled, scaled.T, out=gram)
+    return stack
+
+
 def inverse_roots(stack: Array) -> Array:
     """For each G of shape (q, q) the inverse R of its Cholesky factor, so that inv(G) = R'R.
 

@@ -16,6 +16,7 @@ from ..stacks import (
     inverse_roots,
     mean_eigenvalue,
     mean_inverse_eigenvalue,
+    own_grams,
     sandwich,
     some,
     times,
@@ -129,7 +130,7 @@ class Likelihoods:
         Z, y, weights = (some(x, which) for x in (self.Z, self.y, self.weights))
         scores = times(slopes.astype(Z.dtype, copy=False), Z)
         return {
-            (a, b): grams(Z[0], w) if len(Z) == 1 else (Z * w[:, None]) @ transposed(Z)
+            (a, b): grams(Z[0], w) if len(Z) == 1 else own_grams(Z, w)
             for a, b, w in self.loss.curvatures(scores, y, weights)
         }
 

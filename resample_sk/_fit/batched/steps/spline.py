@@ -11,9 +11,11 @@ from ..weights import Rows
 from .base import Step
 from .columns import Column, Table, values_of
 from .quantiles import quantiles
-from .terms import Mapping, Output
+from .terms import Mapping, Output, is_varying
 from .training import Training
 from .variables import Inputs
+
+_MAX_KEPT_BYTES = 32 * 2**20
 
 
 class Spline(Step):
@@ -31,6 +33,7 @@ class Spline(Step):
         super().__init__(fitted)
         self._coefficients = fitted.bsplines_[0].c
         self._width = self._coefficients.shape[1] - (not fitted.include_bias)
+        self._kept: list[dict[bytes, Array]] = [{} for _ in fitted.bsplines_]
 
     def fit_transform(self, table: Table, training: Training) -> Table:
         columns = training.as_in_full_fit(table).complete()
@@ -38,7 +41,9 @@ class Spline(Step):
         training.learnt[self] = {
             "bsplines_": lambda b: [self._spline(t[b % len(t)]) for t in knots]
         }
-        mappings = [self._mapping(column, t, training) for column, t in zip(columns, knots)]
+        mappings = [
+            self._mapping(j, column, knots[j], training) for j, column in enumerate(columns)
+        ]
         return Table([Column({(Output(m, k),): 1.0}) for m in mappings for k in range(self._width)])
 
     def _knots(self, j: int, column: Column, training: Training) -> Array:
@@ -60,14 +65,26 @@ class Spline(Step):
             after = base[:, -1:] + steps[:, -1:] * np.arange(1, degree + 1)
         return np.where(is_tied[:, None], full, np.hstack([before, base, after]))
 
-    def _mapping(self, column: Column, knots: Array, training: Training) -> Mapping:
+    def _mapping(self, j: int, column: Column, knots: Array, training: Training) -> Mapping:
+        """Uniform knots on a fixed column recur from block to block, so their bases are kept."""
+        is_fixed = not is_varying(list(column.terms)) and not any(
+            map(np.ndim, column.terms.values())
+        )
+        n_bytes = 8 * training.inputs.n_rows * self.fitted.n_features_out_
+        room = _MAX_KEPT_BYTES // n_bytes if is_fixed else 0
+
         def compute(inputs: Inputs, rows: Rows) -> Array:
             x = values_of([column], inputs, rows)[:, 0]
-            if len(x) > 1:
-                each = zip(np.broadcast_to(knots, (len(x), knots.shape[1])), x)
-                return np.array([self._basis(t, values) for t, values in each])
-            distinct, which = np.unique(knots, axis=0, return_inverse=True)
-            return np.array([self._basis(t, x[0]) for t in distinct])[which.ravel()]
+            kept = self._kept[j] if inputs is training.inputs else {}
+            bases = np.empty((max(len(x), len(knots)), self._width, x.shape[1]))
+            for b, basis in enumerate(bases):
+                own = knots[b % len(knots)]
+                if (found := kept.get(key := own.tobytes())) is None:
+                    found = self._basis(own, x[b % len(x)])
+                    if len(kept) < room:
+                        found = kept[key] = np.ascontiguousarray(found)
+                basis[:] = found
+            return bases
 
         return Mapping(compute, training.inputs)
 

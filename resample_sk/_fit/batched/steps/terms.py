@@ -9,6 +9,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import reduce
+from operator import mul
 from typing import TypeAlias
 
 import numpy as np
@@ -144,8 +146,10 @@ def is_varying(terms: Sequence[Term]) -> bool:
     return any(isinstance(factor, Output) for term in terms for factor in term)
 
 
-def evaluate(terms: Sequence[Term], inputs: Inputs, rows: Rows = slice(None)) -> Array:
-    """The terms at m rows, of shape (1, t, m), or (B, t, m) if any depends on the resample."""
+def evaluate(
+    terms: Sequence[Term], inputs: Inputs, rows: Rows = slice(None), centres: Array | None = None
+) -> Array:
+    """The terms at m rows, less any `centres`: of shape (1, t, m), or (B, t, m) if any varies."""
     factors = dict.fromkeys(factor for term in terms for factor in term)
     mappings = dict.fromkeys(f.mapping for f in factors if isinstance(f, Output))
     outputs = {mapping: mapping.at(inputs, rows) for mapping in mappings}
@@ -156,7 +160,6 @@ def evaluate(terms: Sequence[Term], inputs: Inputs, rows: Rows = slice(None)) ->
     n_rows = len(range(inputs.n_rows)[rows] if isinstance(rows, slice) else rows)
     table = np.empty((max(map(len, outputs.values()), default=1), len(terms), n_rows))
     for j, term in enumerate(terms):
-        table[:, j] = values[term[0]] if term else 1
-        for factor in term[1:]:
-            table[:, j] *= values[factor]
+        value = reduce(mul, (values[factor] for factor in term)) if term else 1.0
+        np.subtract(value, 0.0 if centres is None else centres[j], out=table[:, j])
     return table

@@ -13,7 +13,7 @@ from scipy.sparse import csr_array
 from ...._typing import Array, BoolArray
 from ..block import Block
 from ..settings import NotBatchable
-from ..stacks import sandwich, transposed
+from ..stacks import own_grams, sandwich, transposed
 from ..weights import Rows, grams, spans, weighted_sums
 from .columns import Column, RawColumn, Table, coefficients, terms_of
 from .terms import ONE, IsLevel, Term, evaluate, is_varying, occurs
@@ -135,9 +135,7 @@ class Training:
         for rows in spans(self.inputs.n_rows, 2**16):
             Z, counts = evaluate(terms, self.inputs, rows), self.counts[:, rows]
             varying = len(Z) > 1
-            stack = stack + (
-                (Z * counts[:, None]) @ transposed(Z) if varying else grams(Z[0], counts)
-            )
+            stack = stack + (own_grams(Z, counts) if varying else grams(Z[0], counts))
         stack /= stack[:, :1, :1]
         means, A = stack[:, :, :1], coefficients(columns, terms)
         stack = stack - means * transposed(means)
