@@ -20,7 +20,7 @@ from ..schemes._resamples import Resamples
 from .batched import NotBatchable, Solver
 from .batched.fits import has_real_weights
 from .batched.models.refitted import REFITTED, NewModel
-from .batched.solver import may_be_faster
+from .batched.solver import TOO_SLOW, may_be_faster
 from .engine import Engine
 from .fits import Fits
 from .full_fit import FullFit
@@ -36,8 +36,6 @@ _CONFIG = ("assume_finite", "enable_metadata_routing", "transform_output")
 
 _MIN_ESTIMATORS = 100
 """Fewer real estimators than this are refitted one by one, which workers can share out evenly."""
-
-_TOO_SLOW = "refitting is as quick, for so few resamples or so many columns"
 
 
 class Fitter:
@@ -125,7 +123,7 @@ class Fitter:
         engine = self._refitting(tight)
         found = "engine='refit' was asked for" if self.options.engine == "refit" else None
         if found is None and why_not_batched and (check is None or self._too_few(plan)):
-            found = why_not_batched if check is None else _TOO_SLOW
+            found = why_not_batched if check is None else TOO_SLOW
         solver = found or self._solver_for(plan, tight)
         if why_not_batched and check and not isinstance(solver, str):
             solver = check(replace(self._refitting(solver is self.solver), solver=solver)) or solver
@@ -154,17 +152,15 @@ class Fitter:
         steps, final = unwrap(self.fitted)
         if steps and type(final) in REFITTED and not tight:
             if self._too_few(plan) or (is_auto and REFITTED[type(final)] > 5):
-                return _TOO_SLOW
+                return TOO_SLOW
             solver = self._solver_of_steps
         else:
-            solver = _TOO_SLOW if is_auto and self._is_hopeless(plan) else self.solver
+            solver = TOO_SLOW if is_auto and self._is_hopeless(plan) else self.solver
         if isinstance(solver, str):
             return solver
         if not solver.takes_weights and has_real_weights(first)[0]:
             return "the scheme's weights are not whole numbers, and a part of the model counts rows"
-        return (
-            _TOO_SLOW if is_auto and not solver.is_faster(plan.n_resamples, plan.sparse) else solver
-        )
+        return (solver.why_slower(plan.n_resamples, plan.sparse) if is_auto else None) or solver
 
     def _is_hopeless(self, plan: Plan) -> bool:
         """Whether the shapes alone show that making a solver would be wasted."""
@@ -198,9 +194,13 @@ class Fitter:
         try:
             with config_context(**self.config):
                 solver = Solver(self._own_fit, data.X, data.y, data.sample_weight, new_model)
+                if self.is_prefit and not self.full.schema.place(self._own_fit).in_place:
+                    return "the model that was given has other columns than a refit to these data"
                 return solver.disagreement(self._own_fit) or solver
         except NotBatchable as reason:
             return str(reason)
+        except Exception as error:  # The real estimator took these data, and can take them again.
+            return f"it could not read this model or these data ({type(error).__name__}: {error})"
 
     @cached_property
     def refitter(self) -> Refitter:

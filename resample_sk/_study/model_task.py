@@ -25,7 +25,10 @@ from .statistic import Statistic, Together
 _MAX_ESTIMATORS = 48
 """The most resamples in a block, if code of unknown cost reads each as a real estimator."""
 
-_N_TRIED = 4
+_MAX_OUTPUTS = 3 * 2**20
+"""The most numbers that a statistic gives for one block. It works with several times as many."""
+
+_N_TRIED = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +54,10 @@ class ModelTask:
 
     def block_size(self, sparse: bool) -> int | None:
         size = self.fitting.block_size(sparse)
-        return min(size, _MAX_ESTIMATORS) if size and self.statistic.why_not_batched else size
+        if size is None:
+            return None
+        most = _MAX_ESTIMATORS if self.statistic.why_not_batched else size
+        return max(1, min(size, most, _MAX_OUTPUTS // max(self.width, 1)))
 
     def solver_cost(self, plan: Plan) -> float | None:
         """Roughly how many microseconds one resample takes, if a batched solver fits it."""
@@ -82,7 +88,7 @@ class ModelTask:
             return _joined([self._read_batched(resamples[b : b + size]) for b in starts])
         try:
             fits = self.fitting.solve(resamples)
-        except NotBatchable:  # a user's function failed on some resample
+        except (NotBatchable, np.linalg.LinAlgError):  # some resample spoilt the whole block
             return self._unread(len(resamples))
         if not self.statistic.why_not_batched:
             with np.errstate(all="ignore"):

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -19,36 +19,59 @@ from ..one_fit import Refit
 from ..refit.fits import RefittedFits
 from .matrix import ModelMatrix
 from .models.linear import LinearSolution
+from .settings import NotBatchable
 from .solver import Solved, Solver
 from .stacks import some
 from .steps.columns import terms_of
+from .steps.terms import Term
 from .steps.variables import Inputs
 from .weights import Reweighting, spans
+
+_METHODS = ("predict", "predict_proba", "decision_function")
 
 _CELLS = 2**22
 """How many numbers of Z are made at a time for rows that are not kept."""
 
-_MAX_KEPT_BYTES = 128 * 2**20
+_MAX_KEPT_BYTES, _MAX_KEPT_TABLES = 192 * 2**20, 64
+
+
+class _Read(NamedTuple):
+    """A table with its checked inputs, or why they were refused; and their Z if it is kept."""
+
+    X: Any
+    inputs: Inputs | str
+    Z: Array | None
+    n_bytes: int
 
 
 @dataclass
 class NewRows:
-    """The tables that one run has predicted at, each read once. They are known by identity."""
+    """The latest tables that one run has predicted at, each read once and known by identity."""
 
-    _read: list[tuple[Any, Inputs, Array | None]] = field(default_factory=list)
+    _latest: list[_Read] = field(default_factory=list)
 
-    def read(self, X: Any, solver: Solver) -> tuple[Inputs, Array | None]:
-        """The checked inputs, and their Z if it is fixed and there is room to keep it."""
-        for known, inputs, Z in self._read:
-            if known is X:
-                return inputs, Z
-        inputs, fixed, Z = solver.variables.inputs(X), solver.fixed, None
-        needed = 8 * len(fixed.terms) * inputs.n_rows
-        room = _MAX_KEPT_BYTES - sum(Z.nbytes for *_, Z in self._read if Z is not None)
-        if not fixed.is_varying and needed <= room:
-            Z = fixed.centred_terms(fixed.terms, inputs)
-        self._read = [*self._read[-63:], (X, inputs, Z)]
-        return inputs, Z
+    def read(self, X: Any, solver: Solver, terms: list[Term]) -> tuple[Inputs, Array | None]:
+        """The inputs, and their Z if it is fixed and small enough to keep."""
+        found = next((read for read in self._latest if read.X is X), None)
+        if found is None:
+            found = self._read(X, solver, terms)
+            latest = [found, *self._latest[:_MAX_KEPT_TABLES]]
+            room = _MAX_KEPT_BYTES - np.cumsum([read.n_bytes for read in latest])
+            self._latest = latest[: max(1, np.sum(room >= 0))]
+        if isinstance(found.inputs, str):
+            raise NotBatchable(found.inputs)
+        return found.inputs, found.Z
+
+    def _read(self, X: Any, solver: Solver, terms: list[Term]) -> _Read:
+        of_X = 16 * containers.count(X) * len(solver.variables.all())  # itself, and as numbers
+        of_Z = 8 * containers.count(X) * len(terms)
+        try:
+            inputs = solver.variables.inputs(X)
+        except NotBatchable as reason:
+            return _Read(X, str(reason), None, of_X)
+        if solver.fixed.is_varying or of_Z > _MAX_KEPT_BYTES:
+            return _Read(X, inputs, None, of_X)
+        return _Read(X, inputs, solver.fixed.centred_terms(terms, inputs), of_X + of_Z)
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,8 +105,7 @@ class BatchedFits(Fits):
 
     def coefficients(self) -> tuple[Array, Array]:
         solution = self.solved.solution
-        if not isinstance(solution, LinearSolution):
-            return self._as_refitted().coefficients()
+        assert isinstance(solution, LinearSolution)
         return solution.intercept[self.part], self._in_schema(solution.coef[self.part])
 
     def columns_in_use(self) -> BoolArray:
@@ -109,7 +131,9 @@ class BatchedFits(Fits):
         return some(np.transpose(np.broadcast_arrays(*filled)), self.part)
 
     def respond(self, method: str, X: Any, labels: Array | None = None) -> Array:
-        if method not in ("predict", "predict_proba", "decision_function"):
+        # A varying Z is made for the whole block, which a few of its fits cannot repay.
+        is_wasteful = self.solver.fixed.is_varying and 8 * len(self) < len(self.solved.needs_refit)
+        if method not in _METHODS or (is_wasteful and X is not self.full.data.X):
             return self._as_refitted().respond(method, X, labels)
         solution = self.solved.solution[self.part]
         responses = [solution.respond(method, matrix[self.part]) for matrix in self._matrices(X)]
@@ -122,11 +146,11 @@ class BatchedFits(Fits):
         if X is self.full.data.X:
             yield solved.matrix
             return
-        inputs, Z = self.new_rows.read(X, self.solver)
+        terms = terms_of(solved.columns)
+        inputs, Z = self.new_rows.read(X, self.solver, terms)
         if Z is not None:
             yield ModelMatrix(Z, solved.on_centred_terms)
             return
-        terms = terms_of(solved.columns)
         step = _CELLS // len(terms) // (len(solved.needs_refit) if fixed.is_varying else 1)
         for rows in spans(inputs.n_rows, max(1, step)):
             Z = fixed.centred_terms(terms, inputs, rows)
@@ -156,18 +180,19 @@ class BatchedFits(Fits):
         return classes[response]
 
     def refit(self, b: int) -> Refit:
+        if not self.are_like_full[b] and self.solver.parts.names_follow_a_selector:
+            raise NotBatchable("the steps after a selector would have the full fit's column names")
         return _FilledRefit(self.solver.estimator(self.solved, self.part.start + b), self, b)
 
     @cached_property
     def are_like_full(self) -> BoolArray:
-        """Which fits have the full fit's columns and signs. Our linear models are all estimable."""
+        """Which fits have the full fit's columns, with its signs."""
         columns = self.solved.columns
         shifts, signs = (
             self._each([c.shift for c in columns], 0),
             self._each([c.sign for c in columns], 1),
         )
-        is_guarded = isinstance(self.solved.solution, LinearSolution) or self.full.guard is None
-        return np.broadcast_to(((shifts == 0) & (signs == 1)).all(axis=1) & is_guarded, len(self))
+        return np.broadcast_to(((shifts == 0) & (signs == 1)).all(axis=1), len(self))
 
     def _as_refitted(self) -> RefittedFits:
         return RefittedFits(self.full, self.resamples, [self.refit(b) for b in range(len(self))])

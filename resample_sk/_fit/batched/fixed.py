@@ -35,27 +35,27 @@ class FixedMatrix:
 
     Attributes
     ----------
-    terms : list
-        Those of the full fit's columns. Every block's columns have theirs in the same order.
+    n_terms : int
+        How many the full fit's columns have. Every block's have as many, in the same order.
     full : ModelMatrix
         That of the full fit.
     """
 
     def __init__(self, columns: Sequence[Column], inputs: Inputs) -> None:
-        self.terms, self._inputs = terms_of(columns), inputs
-        self.is_varying = is_varying(self.terms)
-        used = [j for j, term in enumerate(self.terms) if self.is_varying or occurs(term)]
+        terms, self._inputs = terms_of(columns), inputs
+        self.is_varying = is_varying(terms)
+        used = [j for j, term in enumerate(terms) if self.is_varying or occurs(term)]
         check_size(inputs.n_rows, len(used))
         self._Z = np.empty((1, len(used), inputs.n_rows))
         for rows in spans(inputs.n_rows, 8192):
-            self._Z[:, :, rows] = evaluate([self.terms[j] for j in used], inputs, rows)
-        self._means = np.zeros(len(self.terms))
+            self._Z[:, :, rows] = evaluate([terms[j] for j in used], inputs, rows)
+        self._means = np.zeros(len(terms))
         self._means[used[1:]] = self._Z[0, 1:].mean(axis=1)
         self._Z[0] -= self._means[used, None]
-        self._from_Z = np.zeros((1, len(self.terms), len(used)))
+        self._from_Z = np.zeros((1, len(terms), len(used)))
         self._from_Z[0, used] = np.eye(len(used)) if self.is_varying else _whiten(self._Z[0])
         self._from_Z[0, 1:, 0] = self._means[1:]
-        self.full = self.at_training(columns)
+        self.full, self.n_terms = self.at_training(columns), len(terms)
 
     def at_training(self, columns: Sequence[Column]) -> ModelMatrix:
         terms = terms_of(columns)

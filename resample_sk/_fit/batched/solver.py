@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 from sklearn.base import is_classifier
-from sklearn.pipeline import Pipeline
 
 from ..._data import rows as containers
 from ..._typing import Array, BoolArray, Estimator
 from ...schemes._resamples import Resamples
+from ..known.composites import last_step
 from .block import Block
 from .fixed import ConstantFeatures, FixedMatrix, check_size
 from .matrix import ModelMatrix
@@ -20,11 +20,9 @@ from .models import model_for
 from .models.base import Model, Solution, Traits
 from .models.linear import LinearModel
 from .models.refitted import NewModel, Refitted
+from .parts import Parts
 from .settings import NotBatchable
-from .steps import step_for
-from .steps.base import Step, filled
 from .steps.columns import Column, Table
-from .steps.compose import Chain
 from .steps.training import Training
 from .steps.variables import Variables
 from .weights import Weights
@@ -34,51 +32,10 @@ _BUDGET = 112 * 2**20 // 8
 
 _MAX_BLOCK, _MAX_SPARSE_BLOCK = 1024, 16384
 
-_SAME_IN_EVERY_FIT = ("classes_", "feature_names_in_", "n_features_in_")
+TOO_SLOW = "refitting is as quick, for so few resamples or so many columns"
 
-
-class Parts:
-    """A fitted estimator taken apart into its transformers and its final model."""
-
-    def __init__(self, fitted: Estimator) -> None:
-        self.chains: list[Chain] = []
-        while type(fitted) is Pipeline:
-            self.chains.append(Chain(fitted, step_for, n_steps=-1))
-            fitted = fitted.steps[-1][1]
-        self.final = fitted
-        self.steps: list[Step] = [step for chain in self.chains for step in chain.walk()]
-
-    @property
-    def has_steps(self) -> bool:
-        return len(self.steps) > len(self.chains)
-
-    def transform(self, training: Training) -> Table:
-        table = training.table(())
-        for chain in self.chains:
-            table = chain.fit_transform(table, training)
-        return table
-
-    def assemble(self, learnt: dict[Any, dict[str, Any]], b: int, model: Estimator) -> Estimator:
-        """The whole estimator, with the transformers of resample b and this final model."""
-        for chain in reversed(self.chains):
-            pipeline = chain.estimator(learnt, b)
-            pipeline.steps[-1] = pipeline.steps[-1][0], model
-            model = pipeline
-        return model
-
-    def real_cost(self, n_rows: int) -> float:
-        """Rough microseconds that scikit-learn takes to fit the transformers."""
-        return sum(step.real_cost for step in self.steps) * (0.7 + 3e-4 * n_rows)
-
-    def traits(self, n_rows: int) -> Traits:
-        """As far as they can be told without reading the data."""
-        p = getattr(self.final, "n_features_in_", None)
-        if p is None:
-            raise NotBatchable(f"the {type(self.final).__name__} is not fitted")
-        n_outputs = len(np.atleast_2d(getattr(self.final, "coef_", 0)))
-        if is_classifier(self.final) and len(self.final.classes_) > 2:
-            n_outputs = len(self.final.classes_)
-        return Traits(n_rows, p, p + 1, n_outputs, has_steps=self.has_steps)
+_WORTHWHILE = 0.9
+"""Batching must take less than this share of a loop's time, since the costs are rough."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -161,8 +118,9 @@ class Solver:
             self._constant = None
             if isinstance(self.model, LinearModel) and not self.model.notices_constant_features:
                 self._constant = ConstantFeatures(matrix, whole)
-            self.full = self._fit_model(columns, matrix, training)
-        if self.full.needs_refit[0]:
+            full = self._fit_model(columns, matrix, training)
+        self._full_solution, self._needed = full.solution, np.array(training.needed)
+        if full.needs_refit[0]:
             raise NotBatchable("the fit to all the data is rank-deficient or ill-conditioned")
         self.takes_weights = self.model.takes_weights and all(s.takes_weights for s in parts.steps)
         self._keeps_sparse = self.model.keeps_sparse and not (
@@ -185,7 +143,7 @@ class Solver:
         traits = self.model.traits
         small, per_row = self.model.floats(traits)
         if traits.has_steps:
-            small += 4 * traits.n_features * len(self.fixed.terms)
+            small += 4 * traits.n_features * self.fixed.n_terms
             per_row += 3 * training.wrote_out_counts
         per_row += 3 * traits.n_terms * traits.is_varying
         work = small + per_row * traits.n_rows
@@ -241,59 +199,64 @@ class Solver:
         return Solved(self.fixed, columns, matrix, training.learnt, solution, needs_refit)
 
     def estimator(self, solved: Solved, b: int) -> Estimator:
-        """Fit b as a real estimator. A fitted attribute that we do not compute is left out."""
-        attributes = solved.solution.attributes(b)
-        model = filled(self.parts.final, attributes)
-        for name in self._learnt_by_final.difference(attributes):
-            del vars(model)[name]
-        return self.parts.assemble(solved.learnt, b, model)
-
-    @cached_property
-    def _learnt_by_final(self) -> set[str]:
-        names = (name for name in vars(self.parts.final) if name.endswith("_") and name[0] != "_")
-        return set(names).difference(_SAME_IN_EVERY_FIT)
+        """Fit b as a real estimator."""
+        return self.parts.assemble(solved.learnt, b, solved.solution.attributes(b))
 
     def disagreement(self, real: Estimator, weights: Array | None = None) -> str | None:
         """How a real fit to rows repeated `weights` times differs from ours, or None if it agrees.
 
         A resample that needs a refit agrees by definition, since the real estimator fits it.
         """
-        block = self._block(None if weights is None else weights[None], None, None)
-        ours = self.full if weights is None else self.solve(block.weights)
-        if ours.needs_refit[0]:
-            return None
-        while type(real) is Pipeline:
-            real = real.steps[-1][1]
+        block, solution, matrix = self._whole, self._full_solution, self.fixed.full
+        if weights is not None:
+            block = self._block(weights[None], None, None)
+            ours = self.solve(block.weights)
+            if ours.needs_refit[0]:
+                return None
+            solution, matrix = ours.solution, ours.matrix
         with np.errstate(all="ignore"):
-            return self.model.disagreement(real, ours.solution, ours.matrix, block)
+            return self.model.disagreement(last_step(real)[1], solution, matrix, block)
 
     def cost(self, n_changed: int | None) -> float:
         """Rough microseconds for one resample; in a `Reweighting`, if it changes so many rows."""
         traits = self.model.traits
-        whole = self.model.costs(traits)[0]
+        cost = self.model.costs(traits)[0]
         if traits.has_steps:
-            whole += 5e-4 * traits.n_rows * traits.n_terms * (30 if traits.is_varying else 1)
-        if n_changed is None or not self._keeps_sparse:
-            return whole
-        return self.model.deletion_cost(traits) + whole * min(1, 5 * n_changed / traits.n_rows)
+            cost += 5e-4 * traits.n_rows * traits.n_terms * (30 if traits.is_varying else 1)
+        if n_changed is not None and self._keeps_sparse:
+            cost = self.model.deletion_cost(traits) + cost * min(1, 5 * n_changed / traits.n_rows)
+        return cost + self._share_refitted(n_changed) * self._real_cost
 
-    def is_faster(self, n_resamples: int, deletions: bool = False) -> bool:
-        """Whether so many resamples take less time here than in a loop, judging by shapes.
+    def _share_refitted(self, n_changed: int | None) -> float:
+        """Roughly how many resamples lack all the rows of some rare level."""
+        left_out = np.exp(-1) if n_changed is None else max(n_changed, 1) / self._whole.n_rows
+        return float(1 - np.prod(1 - left_out**self._needed))
+
+    @property
+    def _real_cost(self) -> float:
+        traits = self.model.traits
+        return self.parts.real_cost(traits, self.model.costs(traits)[1])
+
+    def why_slower(self, n_resamples: int, deletions: bool = False) -> str | None:
+        """Why so many resamples would take no less time here than in a loop, or None.
 
         With `deletions`, each changes a single row and comes in a `Reweighting`.
         """
-        traits = self.model.traits
-        real = self.model.costs(traits)[1] + self.parts.real_cost(traits.n_rows)
-        return _pays(n_resamples, self.cost(0 if deletions else None), real)
+        n_changed = 0 if deletions else None
+        if _pays(n_resamples, self.cost(n_changed), self._real_cost):
+            return None
+        if self._share_refitted(n_changed) > 0.5:
+            return "most resamples lack some rare level, and would be refitted all the same"
+        return TOO_SLOW
 
 
 def may_be_faster(fitted: Estimator, n_rows: int, n_resamples: int, deletions: bool) -> bool:
-    """As `Solver.is_faster`, but hopeful, and without the work of making a solver."""
+    """A hopeful guess from the shapes, which spares the work of making a solver in vain."""
     parts = Parts(fitted)
     kind, traits = model_for(parts.final), parts.traits(n_rows)
     batched, real = kind.costs(traits)
     batched = kind.deletion_cost(traits) if deletions else batched
-    return _pays(n_resamples, batched, real + parts.real_cost(n_rows))
+    return _pays(n_resamples, batched, parts.real_cost(traits, real))
 
 
 def _blank(stack: Array, which: BoolArray) -> Array:
@@ -304,7 +267,7 @@ def _blank(stack: Array, which: BoolArray) -> Array:
 
 
 def _pays(n_resamples: int, batched: float, real: float) -> bool:
-    return n_resamples * batched + real / 2 < n_resamples * real
+    return n_resamples * batched + real / 2 < _WORTHWHILE * n_resamples * real
 
 
 def _read_y(y: Any, final: Estimator, n_rows: int) -> Array:

@@ -7,6 +7,7 @@ from unittest import mock
 import numpy as np
 import pandas as pd
 import polars as pl
+import sklearn
 from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.base import clone, is_classifier
 from sklearn.compose import ColumnTransformer, make_column_selector
@@ -17,12 +18,15 @@ from sklearn.frozen import FrozenEstimator
 from sklearn.impute import SimpleImputer
 from sklearn.linear_model import (
     GammaRegressor,
+    Lasso,
     LinearRegression,
     LogisticRegression,
     PoissonRegressor,
     Ridge,
+    RidgeCV,
     TweedieRegressor,
 )
+from sklearn.naive_bayes import GaussianNB
 from sklearn.pipeline import Pipeline, make_pipeline
 from sklearn.preprocessing import (
     FunctionTransformer,
@@ -41,6 +45,7 @@ from sklearn.tree import DecisionTreeClassifier, DecisionTreeRegressor
 from resample_sk._fit.engine import Engine
 
 N = 120
+READS_POLARS = hasattr(pl.DataFrame, "__dataframe__") or not sklearn.__version__.startswith("1.6")
 NEWTON = {"solver": "newton-cholesky", "tol": 1e-12}
 NUMERIC, CATEGORICAL = ["a", "b", "c"], ["u", "v"]
 MODELS = [
@@ -56,6 +61,9 @@ MODELS = [
     TweedieRegressor(power=1.5, alpha=0.1, **NEWTON),
     TweedieRegressor(alpha=0.1, **NEWTON),
     LinearDiscriminantAnalysis(),
+    Lasso(0.01, tol=1e-12, max_iter=10**5),
+    RidgeCV(),
+    GaussianNB(),
     DecisionTreeClassifier(max_depth=3),
     DecisionTreeRegressor(max_depth=3, random_state=0),
 ]
@@ -125,7 +133,7 @@ def numeric_steps(rng, model, X):
         ),
         PCA(pick(rng, 2, 0.8), whiten=pick(rng, False, True)),
         SelectKBest(f_classif if is_classifier(model) else f_regression, k=2),
-        FunctionTransformer(np.arctan, feature_names_out="one-to-one"),
+        FunctionTransformer(np.arctan, feature_names_out=pick(rng, None, "one-to-one")),
     ]
     return steps + [later[j] for j in rng.permutation(len(later))[: rng.integers(3)]]
 
@@ -147,7 +155,7 @@ def composition(rng, awkward=False, models=MODELS):
     model = clone(pick(rng, *models))
     X, signal = frame(rng, awkward)
     container, numeric, categorical = pick(rng, "pandas", "polars", "array"), NUMERIC, CATEGORICAL
-    if container == "polars":
+    if container == "polars" and READS_POLARS:
         columns = {name: [None if pd.isna(v) else v for v in X[name]] for name in X}
         X = pl.DataFrame(columns).with_columns(pl.col("u").fill_null("none"))
         own = X.select(NUMERIC)
@@ -198,7 +206,7 @@ def assert_engines_agree(wrapper, X, y, read, tolerance=1e-6, **params):
     if isinstance(expected, str) or isinstance(found, str):
         assert found == expected
         return expected
-    assert said == should_say
+    assert said == should_say, said ^ should_say
     for ours, theirs in zip(found, expected, strict=True):
         if np.asarray(theirs).dtype.kind != "f":
             assert_array_equal(ours, theirs)

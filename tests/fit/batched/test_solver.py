@@ -212,10 +212,10 @@ def test_refuses_offsets_that_cost_scikit_learn_its_digits():
 
 def test_is_faster_for_narrow_data_or_a_closed_form(solver):
     wide = np.random.default_rng(0).normal(size=(N, 600))
-    assert solver.is_faster(200)
+    assert solver.why_slower(200) is None
     ridge = Solver(Ridge().fit(wide, Y), wide, Y, None)
-    assert not ridge.is_faster(200)
-    assert ridge.is_faster(N, deletions=True)
+    assert "as quick" in ridge.why_slower(200)
+    assert ridge.why_slower(N, deletions=True) is None
 
 
 def test_deletions_never_write_out_their_weights():

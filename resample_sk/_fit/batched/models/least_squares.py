@@ -213,6 +213,8 @@ class LeastSquares(_NormalEquations):
         self.notices_constant_features = self.has_intercept and not traits.has_steps
         if is_collinear and 2 * self._rank > traits.n_rows:
             raise NotBatchable("the columns are linearly dependent, and the rows are few")
+        if is_collinear and fitted.coef_.dtype == np.float32:
+            raise NotBatchable("the columns are linearly dependent, which float32 blurs")
         # The floor is above the cut-off of older releases, and keeps their SVD accurate enough.
         floor = max(1e-9, 4 * traits.n_rows * traits.eps)
         if traits.is_single_precision and hasattr(fitted, "tol"):

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from copy import copy
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
 import numpy as np
 from scipy.sparse import csr_matrix
-from sklearn import config_context, ensemble, svm, tree
+from sklearn import config_context, ensemble, tree
 
 from ...._run.capture import captured
 from ...._typing import Array, BoolArray, Estimator, IntArray
@@ -25,9 +26,6 @@ REFITTED = {
     tree.DecisionTreeRegressor: 1,
     tree.ExtraTreeClassifier: 1,
     tree.ExtraTreeRegressor: 1,
-    svm.SVC: 5,
-    svm.SVR: 5,
-    svm.LinearSVC: 1,
     ensemble.RandomForestClassifier: 50,
     ensemble.RandomForestRegressor: 50,
     ensemble.ExtraTreesClassifier: 50,
@@ -35,20 +33,13 @@ REFITTED = {
     ensemble.GradientBoostingClassifier: 50,
     ensemble.GradientBoostingRegressor: 50,
 }
-"""Models whose fit does not turn on the last digits of X, each with its cost against a tree's.
+"""Models that round X to float32, each with its cost against a tree's.
 
-Nearest neighbours and histograms, for example, would break ties by our rounding.
+Our features differ from the real steps' in the last digits, by which another model, such as
+nearest neighbours, might break its ties.
 """
 
 _ROUNDING = 1e-13
-
-
-def check_refittable(fitted: Estimator) -> None:
-    """Refuse a final model that may not be given our features."""
-    settings = vars(fitted)
-    splits_rows = settings.get("n_iter_no_change") or settings.get("probability") is True
-    if type(fitted) not in REFITTED or splits_rows or settings.get("kernel") == "precomputed":
-        raise NotBatchable(f"{type(fitted).__name__} has no batched solver")
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,8 +47,8 @@ class RefittedModels(Solution):
     """Real models. Where a resample needs a refit, the full fit's stands in."""
 
     models: list[Estimator]
-    needs_refit: BoolArray
     is_sparse: bool
+    needs_refit: BoolArray
 
     def __getitem__(self, part: slice) -> RefittedModels:
         return replace(self, models=self.models[part], needs_refit=self.needs_refit[part])
@@ -90,25 +81,25 @@ class Refitted(Model):
         block: Block,
         traits: Traits,
     ) -> None:
-        check_refittable(fitted)
+        if type(fitted) not in REFITTED or getattr(fitted, "n_iter_no_change", None):
+            raise NotBatchable(f"{type(fitted).__name__} has no batched solver")
         if traits.is_single_precision:
             raise NotBatchable(
                 f"{type(fitted).__name__} would notice the rounding of float32 steps"
             )
-        if hasattr(fitted, "feature_names_in_"):
-            raise NotBatchable(f"{type(fitted).__name__} is given a data frame by the steps")
         super().__init__(fitted, matrix, block, traits)
-        self._fitted, self._new_model, self._y = fitted, new_model, np.asarray(y)
+        self._fitted, self._new_model, self._y = copy(fitted), new_model, np.asarray(y)
+        vars(self._fitted).pop("feature_names_in_", None)  # It is given arrays here.
         self._classes = getattr(fitted, "classes_", None)
 
     def fit(self, matrix: ModelMatrix, block: Block) -> RefittedModels:
         if block.resamples is None:
-            return RefittedModels([self._fitted], np.zeros(1, dtype=bool), self.traits.is_sparse)
+            return RefittedModels([self._fitted], self.traits.is_sparse, np.zeros(1, dtype=bool))
         with config_context(skip_parameter_validation=True):
             models = [self._fit_one(matrix[b : b + 1], block, b) for b in range(len(block))]
         failed = np.array([model is None for model in models])
         stand_ins = [self._fitted if model is None else model for model in models]
-        return RefittedModels(stand_ins, failed, self.traits.is_sparse)
+        return RefittedModels(stand_ins, self.traits.is_sparse, failed)
 
     def _fit_one(self, matrix: ModelMatrix, block: Block, b: int) -> Estimator | None:
         """None if the fit fails, warns or lacks a class: a whole refit then reports that."""
@@ -141,7 +132,7 @@ class Refitted(Model):
         method = next(
             m for m in ("decision_function", "predict_proba", "predict") if hasattr(real, m)
         )
-        found, expected = getattr(model, method)(features), getattr(real, method)(features)
+        found, expected = getattr(model, method)(features), getattr(self._fitted, method)(features)
         if np.abs(found - expected).max() <= 1e-8 * np.abs(expected).max():
             return None
         return f"{type(real).__name__} fits otherwise to the batched steps' features"

@@ -24,11 +24,14 @@ class Step(ABC):
     ----------
     takes_weights : bool
         Whether it is right for row weights that are not whole numbers.
+    is_selector : bool
+        Whether its outputs are a choice of its inputs.
     real_cost : float
         Rough microseconds that scikit-learn takes for a small table.
     """
 
     takes_weights = False
+    is_selector = False
     real_cost = 500.0
 
     def __init__(self, fitted: Estimator) -> None:
@@ -46,6 +49,11 @@ class Step(ABC):
         }
         return filled(self.fitted, attributes)
 
+    @property
+    def selects(self) -> bool:
+        """Whether it, or a step inside it, keeps other columns in other resamples."""
+        return any(step.is_selector for step in self.walk())
+
     def walk(self) -> Iterator[Step]:
         """This step and all those inside it."""
         yield self
@@ -58,7 +66,7 @@ def filled(fitted: Estimator, attributes: dict[str, Any]) -> Estimator:
     own.update(vars(fitted))
     for name, value in attributes.items():
         old = own.get(name)
-        if isinstance(old, np.ndarray):
+        if isinstance(old, np.ndarray) and np.ndim(value) == old.ndim:
             own[name] = np.array(value, dtype=old.dtype)
         elif isinstance(old, np.number | int | float) and np.ndim(value) == 0:
             own[name] = type(old)(value)

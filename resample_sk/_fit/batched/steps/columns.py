@@ -118,9 +118,18 @@ class RawColumn:
         gap, fill = self.gap(self.marker), self.fill.astype(float)
         if isinstance(gap, IsLevel):
             variable.must_be_complete = True
-            if IsNaN(variable).occurs and self.marker not in MARKS:
+            n_nan = IsNaN(variable).at(variable.training, slice(None)).sum()
+            if n_nan != (variable.sizes[gap.code] if self.marker in MARKS else 0):
                 raise NotBatchable("a column has two kinds of gap")
         return column + Column.of(gap) * (fill - (centre + scale * gap.value))
+
+    def values(self, inputs: Inputs, rows: Rows) -> Array:
+        """The very numbers of X, and the fills, of shape (B, m): `numeric` rounds them."""
+        values = inputs.numbers(self.variable)[rows].astype(float)[None]
+        if self.fill is None:
+            return values
+        is_gap = self.gap(self.marker).at(inputs, rows) > 0
+        return np.where(is_gap, self.fill.astype(float)[:, None], values)
 
     def gap(self, marker: object) -> Indicator:
         """The rows of a numeric variable that hold this marker."""

@@ -16,7 +16,6 @@ from ...known.composites import is_estimator
 from ..settings import NotBatchable, check_settings
 from .base import Step, filled
 from .columns import Column, RawColumn, Table
-from .select import KBest
 from .training import Training
 
 MakeStep = Callable[[Estimator], Step]
@@ -33,8 +32,7 @@ class Chain(Step):
         super().__init__(fitted)
         named = enumerate(fitted.steps[:n_steps])
         self._steps = {j: make(step) for j, (_, step) in named if is_estimator(step)}
-        selecting = [s for s in self._steps.values() if any(isinstance(i, KBest) for i in s.walk())]
-        if len(selecting) > 1:
+        if sum(step.selects for step in self._steps.values()) > 1:
             raise NotBatchable("one selector follows another")
 
     def fit_transform(self, table: Table, training: Training) -> Table:

@@ -46,7 +46,7 @@ class _Levels:
         training.refit_where(is_new, "a column has levels that its encoder does not know")
 
     def require_all(self, training: Training) -> None:
-        training.refit_where(~(self.sizes > 1e-9).all(axis=1), "an encoder has levels that X lacks")
+        training.require_some(self.sizes, "an encoder has levels that X lacks")
 
     def indicator(self, k: int) -> Column:
         terms: dict[Any, Any] = {}

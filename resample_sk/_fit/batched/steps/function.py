@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from ...._typing import Array, Estimator, IntArray
 from ..settings import NotBatchable
 from ..weights import Rows
 from .base import Step
-from .columns import Column, Table, values_of
+from .columns import Column, RawColumn, Table, values_of
 from .terms import Mapping, Output
 from .training import Training
 from .variables import Inputs
@@ -45,21 +46,31 @@ class RowFunction(Step):
         columns = table.complete()
         if training.is_full_fit:
             check_row_by_row(self._apply, values_of(columns, training.inputs)[0].T)
+        mapping = Mapping(partial(self._outputs, table, columns), training.inputs)
+        is_clear = np.isfinite(mapping.at_training).all(axis=(1, 2))
+        training.refit_where(~is_clear, f"{self._apply.name} is not finite, or jumps, at some row")
+        n_outputs = mapping.at_training.shape[1]
+        return Table([Column({(Output(mapping, k),): 1.0}) for k in range(n_outputs)])
 
-        def compute(inputs: Inputs, rows: Rows) -> Array:
-            values = values_of(columns, inputs, rows).transpose(0, 2, 1)
-            stacked = containers.as_floats(self._apply(values.reshape(-1, len(columns))))
-            return stacked.reshape(*values.shape[:2], -1).transpose(0, 2, 1)
-
-        mapping = Mapping(compute, training.inputs)
-        is_finite = np.isfinite(mapping.at_training).all(axis=(1, 2))
-        training.refit_where(~is_finite, f"{self._apply.name} gives NaN or infinity")
-        return Table(
-            [Column({(Output(mapping, k),): 1.0}) for k in range(mapping.at_training.shape[1])]
+    def _outputs(self, table: Table, columns: list[Column], inputs: Inputs, rows: Rows) -> Array:
+        """Of shape (B, k, m). NaN where our rounding of the inputs might decide the output."""
+        raw = [column for column in table.columns if isinstance(column, RawColumn)]
+        if len(raw) == len(columns):
+            exact = np.broadcast_arrays(*(column.values(inputs, rows) for column in raw))
+            return self._of_stack(np.stack(exact, axis=1))
+        values = values_of(columns, inputs, rows)
+        nudge = 1e-13 * np.abs(values).max(axis=2, keepdims=True)
+        outputs, lower, higher = (self._of_stack(values + sign * nudge) for sign in (0, -1, 1))
+        size = np.abs(outputs).max(axis=2, keepdims=True)
+        return np.where(
+            np.abs(higher - outputs) + np.abs(lower - outputs) <= 1e-8 * size, outputs, np.nan
         )
 
-    def estimator(self, learnt: dict[Any, dict[str, Any]], b: int) -> Estimator:
-        return self.fitted
+    def _of_stack(self, values: Array) -> Array:
+        n_resamples, n_columns, n_rows = values.shape
+        stacked = values.transpose(0, 2, 1).reshape(-1, n_columns)
+        outputs = containers.as_floats(self._apply(stacked))
+        return outputs.reshape(n_resamples, n_rows, -1).transpose(0, 2, 1)
 
 
 class _Apply:

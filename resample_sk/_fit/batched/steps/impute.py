@@ -17,8 +17,6 @@ from .terms import Indicator, IsLevel
 from .training import Training
 from .variables import MARKS, NAN, mark_or_value
 
-_ALL_GAPS = "a column has no values at all"
-
 
 class Imputer(Step):
     """An imputed column is the variable, plus its fill times the indicator of its gaps."""
@@ -36,14 +34,14 @@ class Imputer(Step):
         inputs = training.as_in_full_fit(table).columns
         gaps = [self._gap(column) for column in inputs]
         n_gaps = training.sums([Column({}) if gap is None else Column.of(gap) for gap in gaps])
-        training.refit_where((n_gaps >= training.size[:, None]).any(axis=1), _ALL_GAPS)
+        training.require_some(training.size[:, None] - n_gaps, "a column has no values at all")
         fills = [self._fill(j, *pair, training) for j, pair in enumerate(zip(inputs, gaps))]
         training.learnt[self] = {"statistics_": lambda b: [fill[b % len(fill)] for fill in fills]}
 
         outputs = [self._filled(*each) for each in zip(inputs, gaps, fills)]
         if self.fitted.add_indicator:
             marked = self.fitted.indicator_.features_
-            training.refit_where((n_gaps[:, marked] <= 0).any(axis=1), "its gaps are not ours")
+            training.require_some(n_gaps[:, marked], "a column has gaps of an unknown kind")
             for j, gap in enumerate(gaps):
                 if gap is not None and j in marked:
                     outputs.append(Column.of(gap))

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
+from typing import Any
 
 import numpy as np
 from scipy.stats import norm
@@ -28,9 +30,7 @@ class Standard(Step):
         fitted, columns = self.fitted, table.numeric()
         sizes, means, variances = training.moments(columns)
         training.refit_where(~(sizes > 0).all(axis=1), "a column has no values at all")
-        learnt = {"n_samples_seen_": sizes if np.ndim(fitted.n_samples_seen_) else sizes[:, 0]}
-        if np.ndim(fitted.n_samples_seen_) == 0:
-            training.refit_where(np.ptp(sizes, axis=1) > 1e-9, "the columns have unlike gaps")
+        learnt: dict[str, Any] = {"n_samples_seen_": partial(_n_samples_seen, sizes)}
         if fitted.mean_ is not None:
             learnt["mean_"] = means
         scales = np.ones_like(means)
@@ -43,8 +43,14 @@ class Standard(Step):
             training.refit_where(~is_clear.all(axis=1), "a column is all but constant")
             scales = np.where(is_constant, 1, np.sqrt(variances))
             learnt |= {"var_": variances, "scale_": scales}
-        training.learnt[self] = {**learnt}
+        training.learnt[self] = learnt
         return _rescaled(columns, means * fitted.with_mean, scales)
+
+
+def _n_samples_seen(sizes: Array, b: int) -> Any:
+    """One number if all the columns have as many values."""
+    own = sizes[b % len(sizes)].round().astype(np.int64)
+    return own if np.ptp(own) else own[0]
 
 
 class MinMax(Step):
@@ -98,7 +104,8 @@ class Robust(Step):
         fitted, columns = self.fitted, table.numeric()
         levels = np.divide(fitted.quantile_range, 100)
         low, high, medians = _quantiles(columns, [*levels, 0.5], training)
-        learnt = training.learnt[self] = {"center_": medians} if fitted.with_centering else {}
+        learnt: dict[str, Any] = {"center_": medians} if fitted.with_centering else {}
+        training.learnt[self] = learnt
         scales = np.ones_like(medians)
         if fitted.with_scaling:
             scales = _or_one(low, high, training)

@@ -19,6 +19,7 @@ from .training import Training
 class KBest(Step):
     """Its j-th output is, in each resample, the j-th of the columns that were kept there."""
 
+    is_selector = True
     real_cost = 700.0
 
     def __init__(self, fitted: Estimator) -> None:

@@ -41,6 +41,11 @@ class Training:
         Those that may come out dense where the full data come out sparse, or the reverse.
     learnt : dict
         For each step, its fitted attributes: an array over the resamples, or a function of b.
+    needed : list
+        For the full fit: the size of each set of rows, such as a level, that a resample must not
+        miss altogether.
+    wrote_out_counts : bool
+        Whether some step has read `counts`, which a jackknife otherwise never writes out.
     """
 
     def __init__(self, variables: Variables, block: Block, is_full_fit: bool = False) -> None:
@@ -49,6 +54,7 @@ class Training:
         self.needs_refit = np.zeros(len(block), dtype=bool)
         self.changes_format = np.zeros(len(block), dtype=bool)
         self.learnt: dict[Any, dict[str, Array | Callable[[int], Any]]] = {}
+        self.needed: list[float] = []
         self.wrote_out_counts = False
 
     def table(self, source: Source) -> Table:
@@ -59,6 +65,12 @@ class Training:
         if self.is_full_fit and np.any(where):
             raise NotBatchable(reason)
         self.needs_refit |= where
+
+    def require_some(self, sizes: Array, reason: str) -> None:
+        """Refit the resamples with none of some set of rows, given the sets' sizes (B, k)."""
+        self.refit_where(~(sizes > 1e-9).all(axis=1), reason)
+        if self.is_full_fit:
+            self.needed += sizes[0].tolist()
 
     def as_in_full_fit(self, table: Table) -> Table:
         """For a step whose outputs match the full fit's only if its inputs do."""
