@@ -46,7 +46,7 @@ from resample_sk._fit.engine import Engine
 
 N = 120
 READS_POLARS = hasattr(pl.DataFrame, "__dataframe__") or not sklearn.__version__.startswith("1.6")
-NEWTON = {"solver": "newton-cholesky", "tol": 1e-12}
+NEWTON = {"solver": "newton-cholesky", "tol": 1e-10}
 NUMERIC, CATEGORICAL = ["a", "b", "c"], ["u", "v"]
 MODELS = [
     LinearRegression(),
