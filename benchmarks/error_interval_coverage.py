@@ -15,7 +15,7 @@ from sklearn.linear_model import LinearRegression, LogisticRegression
 
 from resample_sk import CrossValidatedExcessError
 
-N, P, LEVEL, TARGET = 100, 20, 0.95, 0.92
+N, P, LEVEL = 100, 20, 0.95
 BETA = np.r_[np.full(4, 0.5), np.zeros(P - 4)]
 METHODS = ("nested", "naive")
 
@@ -55,11 +55,10 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--trials", type=int, default=1000)
     parser.add_argument("--jobs", type=int, default=1)
+    parser.add_argument("--quick", action="store_true", help="two trials")
     arguments = parser.parse_args()
-    trials = arguments.trials
-    print(
-        f"{LEVEL:.0%} intervals, n = {N}, p = {P}, {trials:,} trials; nested aims at {TARGET:.0%}"
-    )
+    trials = 2 if arguments.quick else arguments.trials
+    print(f"{LEVEL:.0%} intervals, n = {N}, p = {P}, {trials:,} trials")
     print(
         f"{'model':15}{'method':8}{'covers':>8}{'+-':>6}{'too high':>10}{'too low':>9}{'width':>8}"
     )

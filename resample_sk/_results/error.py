@@ -180,8 +180,8 @@ class ErrorResult(Saved):
     ) -> ConfidenceInterval:
         """A confidence interval for the score that the fitted model will get on new data.
 
-        The first call makes refits of its own, which then serve every score and level. They take
-        about half as long as the fit of a bootstrap, and under twice that of a cross-validation.
+        The first call makes refits of its own, which then serve every score and level. As a rule
+        they take less than twice as long as the wrapper's ``fit``.
 
         Parameters
         ----------
@@ -205,7 +205,7 @@ class ErrorResult(Saved):
         With ``s`` the out-of-bag scores of B bootstrap refits, which each leave out m of the n
         rows, the squared standard error is ``(m / (n - m) + 1 / B) var(s)``. After a bootstrap it
         is refined by how much the predictions change between repeats of 10-fold cross-validation;
-        the page "Coverage of the error intervals" gives those terms. The limits are Student's, on a
+        the manual's page of formulas gives those terms. The limits are Student's, on a
         scale that keeps a named score within its range. Clusters are resampled whole.
 
         References

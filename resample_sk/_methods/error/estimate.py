@@ -65,9 +65,14 @@ class ErrorEstimate(ABC):
             scores[name] = float(apparent), float(corrected)
         return scores
 
-    @property
+    @cached_property
     def engine_reason(self) -> str | None:
         return None if self.found.engine == "batched" else self.study.fitter.engine_reason
+
+    def drop_solver(self) -> None:
+        """Free the batched solver's copies of the data, for a caller that keeps many runs."""
+        self.engine_reason  # noqa: B018 (only the fitter that ran knows it)
+        self.study = ErrorStudy.from_state(self.study.state(), self.study.options)
 
     @property
     @abstractmethod

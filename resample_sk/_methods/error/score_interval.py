@@ -15,7 +15,7 @@ from ..._data import rows as containers
 from ..._inference import columns
 from ..._inference.corrected_t import HeldOutScore, out_of_bag_ratio
 from ..._run.capture import captured
-from ..._study.error.excess import Excess
+from ..._study.error.excess import Excess, out_of_bag
 from ..._study.error.folds import random_folds
 from ..._study.error.metrics import Scores
 from ..._study.error.study import ErrorStudy
@@ -54,15 +54,15 @@ class HeldOutScores:
 
     @classmethod
     def after_bootstrap(
-        cls, study: ErrorStudy, plan: Plan, out_of_bag: Scores, ratio: float
+        cls, study: ErrorStudy, plan: Plan, measured: Scores, ratio: float
     ) -> HeldOutScores:
         """Add repeats of cross-validation, with at most two thirds as many refits as ``plan``.
 
         The bootstrap is run again if it did not measure every score out of bag.
         """
         scores = cls(study, plan)
-        scores._out_of_bag, scores._ratio = out_of_bag, ratio
-        if not out_of_bag or not out_of_bag.keys() >= study.metrics.scores.keys():
+        scores._out_of_bag, scores._ratio = measured, ratio
+        if not measured or not measured.keys() >= study.metrics.scores.keys():
             scores._bootstrap()
         scores._cross_validate(int(np.clip(plan.n_resamples // 15, 1, _MAX_REPEATS)))
         return scores
@@ -101,16 +101,16 @@ class HeldOutScores:
         return self._found[name]
 
     def _score(self, name: Any) -> HeldOutScore:
-        out_of_bag = self._out_of_bag[name]
+        bags = self._out_of_bag[name]
         repeats = np.array([r.score(name)[0] for r in self._repeats] or [self._given[name]])
         centre = float(columns.mean(repeats))
         score = self.study.metrics.set_scores.get(name)
         if not self._follows_cv and not (score and score.by_optimism):
             # A fit to all the rows is on average no worse than one to 63% of them. A lower score
             # from cross-validation is noise, or comes from pooling the predictions of its refits.
-            centre = float(np.fmax(centre, columns.mean(out_of_bag)))
+            centre = float(np.fmax(centre, columns.mean(bags)))
         sizes = self._ratio, self._n_folds, self._n_units(name)
-        return HeldOutScore(centre, out_of_bag, repeats, self._subsampled(name, repeats), *sizes)
+        return HeldOutScore(centre, bags, repeats, self._subsampled(name, repeats), *sizes)
 
     def _subsampled(self, name: Any, whole: Array) -> Array:
         """Score the repeats in turn on the out-of-bag rows of each resample, less on all rows.
@@ -122,7 +122,8 @@ class HeldOutScores:
         if n_repeats < 2:
             return values
         for chunk, counts in self.plan.unit_counts():
-            sets, numbers = self.study.design.per_row(counts) == 0, np.arange(size)[chunk]
+            sets = out_of_bag(self.plan.design.per_row(counts), self.study.design)
+            numbers = np.arange(size)[chunk]
             for shift, r in np.ndindex(2, n_repeats):
                 own = ((numbers + shift) % n_repeats == r) & (numbers < size / (1 + shift))
                 if own.any():

@@ -60,12 +60,15 @@ class Search:
         self.grid, self.seed, self.refit = grid, seed, refit
         self.runs: dict[int, BootstrapErrorEstimate] = {}
         self.failures: dict[int, Exception] = {}
+        self._notes: dict[int, list[str]] = {}
         quiet = replace(options, verbose=0)
         bar = progress(options, len(candidates), "candidates")
         for place, candidate in enumerate(candidates):
             try:
                 fitter = Fitter.fit(candidate, data, is_prefit=False, seed=seed, options=quiet)
-                self.runs[place] = evaluate(fitter)
+                run = evaluate(fitter)
+                self.runs[place], self._notes[place] = run, run.notes()
+                run.drop_solver()
             except Exception as error:
                 if options.on_failure == "raise" or not _is_fault_of_candidate(error):
                     raise
@@ -118,9 +121,8 @@ class Search:
         return winners_optimism(self.values(name), self._noise(name), self._best, picks)
 
     def notes(self) -> list[str]:
-        own = {place: run.notes() for place, run in self.runs.items()}
         return [
-            *candidate_notes(self.grid, own, self.best),
+            *candidate_notes(self.grid, self._notes, self.best),
             *failed_candidate_notes(self.grid, self.failures),
         ]
 
