@@ -23,7 +23,7 @@ class Predictions(Values):
     """The numbers that ``predict``, ``predict_proba`` or another method gives for the rows X.
 
     ``params`` holds the offsets of those rows, if they are new ones. A transform can be huge, so
-    its shape is found from a single row: a run that is too large is refused before it is made.
+    its shape is found from two rows: a run that is too large is refused before it is made.
     """
 
     follows_columns = False
@@ -33,9 +33,10 @@ class Predictions(Values):
     ) -> None:
         self.method, self.X, self.params = method, X, params or {}
         self._is_training, self._full = X is fitter.data.X, fitter.full_as_fits
-        if method == "transform":
-            one_row = self._full.respond(method, some_rows(X, 1))[0]
-            self.shape = (containers.count(X), *one_row.shape[1:])
+        # With a single row, some transformers drop an axis. Others give several rows for each.
+        two_rows = self._full.respond(method, some_rows(X, 2))[0] if method == "transform" else None
+        if two_rows is not None and len(two_rows) == 2:
+            self.shape = (containers.count(X), *two_rows.shape[1:])
         else:
             self.shape = self._of_full_fit.shape
         if self.params:
