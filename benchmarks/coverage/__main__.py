@@ -62,6 +62,10 @@ def run(name, arguments):
     return {method: np.array(rows[:n_batches]) for method, rows in found.items() if rows}
 
 
+def percent_covered(batches):
+    return round(100 * float(1 - batches[:, :2].max(axis=1).mean()), 1)
+
+
 def table(title, found):
     """The width is the median. "rejects" is how often the truth gets a p-value of at most 0.05."""
     lines = [title, " " * 22 + "".join(f"{name:>9}" for name in _HEADER)]
@@ -69,7 +73,7 @@ def table(title, found):
         below, above, widths, p = batches.swapaxes(0, 1)
         covers, width = 1 - np.maximum(below, above).mean(axis=1), np.median(widths)
         error = covers.std() / np.sqrt(max(len(covers) - 1, 1))
-        cells = [f"{below.size:,}", f"{covers.mean():.1%}", f"{error:.2%}"]
+        cells = [f"{below.size:,}", f"{percent_covered(batches)}%", f"{error:.2%}"]
         cells += [f"{below.mean():.1%}", f"{above.mean():.1%}"]
         cells += ["" if np.isnan(p).all() else f"{np.mean(p <= 0.05):.1%}", f"{width:.3f}"]
         if "bca" in found:
@@ -85,7 +89,7 @@ def manual_row(name, found):
         batches = next((found[method] for method in methods if method in found), None)
         if batches is None:
             return ""
-        covers = round(100 * (1 - batches[:, :2].max(axis=1).mean()), 1)
+        covers = percent_covered(batches)
         return f"**{covers}**" if is_default and not 93 <= covers <= 97.5 else str(covers)
 
     cells = [cell(methods, True) for methods in _DEFAULTS] + [cell(m, False) for m in _OTHERS]
