@@ -1,23 +1,41 @@
 site_name: resample_sk
 theme: readthedocs
 nav:
-  - Overview: index.md
-  - standard-errors.md
-  - bias.md
-  - prediction-error.md
-  - model-selection.md
-  - schemes.md
-  - diagnostics.md
-  - pitfalls.md
-  - performance.md
-  - resuming.md
-  - parallel.md
-  - saving.md
-  - validation.md
-  - papers.md
-  - coming-from.md
-  - architecture.md
-  - api.md
+  - Getting started:
+      - Overview: index.md
+      - gallery.md
+      - coming-from.md
+      - glossary.md
+  - Guides:
+      - standard-errors.md
+      - intervals.md
+      - effects.md
+      - forests.md
+      - bias.md
+      - diagnostics.md
+      - prediction-error.md
+      - classifiers.md
+      - comparing-models.md
+      - model-selection.md
+      - schemes.md
+      - your-model.md
+      - pitfalls.md
+      - parallel.md
+      - resuming.md
+      - saving.md
+  - Reference:
+      - api.md
+      - formulas.md
+  - Evidence:
+      - validation.md
+      - error-coverage.md
+      - papers.md
+      - performance.md
+  - Contributing:
+      - architecture.md
+markdown_extensions:
+  - pymdownx.snippets:
+      check_paths: true
 validation:
   omitted_files: warn
   anchors: warn

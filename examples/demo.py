@@ -1,32 +1,26 @@
-"""Standard errors, bias and honest prediction error, on data that come with scikit-learn."""
+"""A table of coefficients and an honest AUC, for a Pipeline on a frame of mixed types.
 
-from sklearn.datasets import load_breast_cancer, load_diabetes
-from sklearn.linear_model import LinearRegression, LogisticRegression
+The model tells a penguin's sex from its measurements and its species. The imputer, the scaler and
+the encoder are fitted again to every resample, so their uncertainty is counted too.
+"""
+
+from sklearn.compose import make_column_transformer
+from sklearn.impute import SimpleImputer
+from sklearn.linear_model import LogisticRegression
 from sklearn.pipeline import make_pipeline
-from sklearn.preprocessing import StandardScaler
+from sklearn.preprocessing import OneHotEncoder, StandardScaler
 
-from resample_sk import BootstrapSE, CrossValidatedExcessError, JackknifeBias
+from resample_sk import BootstrapExcessError, BootstrapSE
+from resample_sk.datasets import load_penguins
 
-diabetes = load_diabetes()
-X, y, names = diabetes.data, diabetes.target, ["intercept", *diabetes.feature_names]
+penguins = load_penguins().data.dropna(subset="sex")
+X, y = penguins[["bill_length_mm", "flipper_length_mm", "species"]], penguins["sex"]
+columns = make_column_transformer(
+    (make_pipeline(SimpleImputer(), StandardScaler()), ["bill_length_mm", "flipper_length_mm"]),
+    (OneHotEncoder(drop="first"), ["species"]),
+    verbose_feature_names_out=False,
+)
+model = make_pipeline(columns, LogisticRegression())
 
-paired = BootstrapSE(LinearRegression(), random_state=0).fit(X, y)
-residual = BootstrapSE(LinearRegression(), scheme="residual", random_state=0).fit(X, y)
-jackknife = JackknifeBias(LinearRegression()).fit(X, y)
-
-print("Diabetes, least squares: how far can each coefficient be trusted?\n")
-columns = {
-    "estimate": paired.estimate_,
-    "paired SE": paired.se_,
-    "residual SE": residual.se_,
-    "jackknife SE": jackknife.se_,
-    "jackknife bias": jackknife.bias_,
-}
-print(" " * 9 + "".join(f"{title:>16}" for title in columns))
-for name, *values in zip(names, *columns.values()):
-    print(f"{name:9}" + "".join(f"{value:16.1f}" for value in values))
-
-print("\nBreast cancer, scaler and logistic regression: how often will it be wrong?\n")
-X, y = load_breast_cancer(return_X_y=True)
-model = make_pipeline(StandardScaler(), LogisticRegression())
-print(CrossValidatedExcessError(model, cv="loo").fit(X, y).summary())
+print(BootstrapSE(model, random_state=0).fit(X, y).summary(), end="\n\n")
+print(BootstrapExcessError(model, scoring="roc_auc", random_state=0).fit(X, y).summary())
