@@ -35,7 +35,8 @@ def evaluate(job: Job, chunks: list[slice], n_workers: int) -> Finished:
         yield from ((chunk, job(chunk)) for chunk in chunks)
         return
     # Whole blocks run in BLAS, outside the GIL, and take less time than starting a process.
-    prefer = None if job.block_size is None else "threads"
+    is_python = job.block_size is None or getattr(job.task, "needs_processes", False)
+    prefer = None if is_python else "threads"
     backend = get_active_backend(prefer=prefer)[0]
     # Workers never wait for their outputs to be read, so give them a bounded amount at a time.
     cells = max(job.task.width, 1) * job.chunk_size(n_workers)
