@@ -13,7 +13,10 @@ from tests.format.cases import CALLS, REAL, SCHEMES, assert_same, attributes, ma
 from tests.run import on_workers
 from tests.run.on_workers import RUN
 
-pytestmark = [pytest.mark.processes, pytest.mark.filterwarnings("ignore::resample_sk.exceptions.ResamplingWarning")]
+pytestmark = [
+    pytest.mark.processes,
+    pytest.mark.filterwarnings("ignore::resample_sk.exceptions.ResamplingWarning"),
+]
 
 
 @pytest.fixture(params=["loky", "threading", "multiprocessing"])

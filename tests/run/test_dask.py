@@ -18,7 +18,10 @@ from tests.run.on_workers import RUN
 
 dask = pytest.importorskip("dask")
 distributed = pytest.importorskip("distributed")
-pytestmark = [pytest.mark.processes, pytest.mark.filterwarnings("ignore::resample_sk.exceptions.ResamplingWarning")]
+pytestmark = [
+    pytest.mark.processes,
+    pytest.mark.filterwarnings("ignore::resample_sk.exceptions.ResamplingWarning"),
+]
 
 SETTINGS = {"distributed.deploy.lost-worker-timeout": "10m"}  # a busy machine restarts them slowly
 

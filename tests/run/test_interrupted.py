@@ -11,7 +11,10 @@ from tests.format.cases import X, assert_same, attributes, y
 from tests.run import interrupted
 from tests.run.children import output_of, start
 
-pytestmark = [pytest.mark.processes, pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")]
+pytestmark = [
+    pytest.mark.processes,
+    pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals"),
+]
 
 
 @pytest.mark.parametrize(
