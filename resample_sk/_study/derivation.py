@@ -90,9 +90,9 @@ class Function(Derivation):
 
     def __call__(self, vectors: Array, failures: FailureLog | None = None) -> Array:
         gaps = np.isnan(vectors)
-        if isinstance(self.function, np.ufunc):  # it acts on each component alone
+        if isinstance(self.function, np.ufunc) and self.keeps_layout:  # each component alone
             with np.errstate(all="ignore"):
-                return np.where(gaps, np.nan, self.function(vectors))
+                return np.where(gaps, np.nan, self.function(vectors)).astype(float)
         found = np.full((len(vectors), len(self.names)), np.nan)
         for b in np.flatnonzero(~gaps.all(axis=1)):
             try:

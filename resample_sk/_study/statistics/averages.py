@@ -174,7 +174,7 @@ def changed_table(X: Any, changes: list[Change]) -> Any:
     n, new_columns = containers.count(X), []
     for feature in dict.fromkeys(change.feature for change in changes):
         given = feature_at(X, feature.position).values
-        values = np.tile(given if feature.is_numeric else given.astype(object), (len(changes), 1))
+        values = np.tile(given.astype(feature.values.dtype), (len(changes), 1))
         for copy, change in zip(values, changes):
             if change.feature is feature:
                 copy[:] = change.values

@@ -44,14 +44,15 @@ class Probe:
         if len(levels) < 2 or (len(levels) > _MOST_CODES and np.any(levels != np.round(levels))):
             return False
         nudge = np.diff(levels).min() / 1000 * np.where(self.x < levels[-1], 1, -1)
+        at_codes = self._seen(self.x)
         with warnings.catch_warnings(), np.errstate(all="ignore"):
             warnings.simplefilter("ignore")  # of unknown categories
             try:
                 near, other = self._seen(self.x + nudge), self._seen((self.x + nudge)[::-1])
             except (ValueError, KeyError, TypeError, IndexError):
                 return True
-            # An indicator of one special value, such as 0, does not make the others categories.
-            has_moved = (near != self._seen(self.x))[:, np.all(near == other, axis=0)].any(axis=1)
+        # An indicator of one special value, such as 0, does not make the others categories.
+        has_moved = (near != at_codes)[:, np.all(near == other, axis=0)].any(axis=1)
         return len(np.unique(self.x[has_moved])) >= min(2, len(levels) - 1)
 
     def has_slope(self) -> bool:
