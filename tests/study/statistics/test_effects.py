@@ -193,6 +193,16 @@ def test_a_level_that_a_resample_lacks_is_missing_and_harms_no_other(unknown):
     assert np.isfinite(boot.partial_dependence("visits", [1, 2]).replicates).all()
 
 
+def test_a_model_of_the_users_own_class():
+    class Own(Ridge):
+        pass
+
+    X = FRAME[["visits", "smokes"]]
+    for statistic in ("auto", "permutation_importance"):
+        effects = fitted(Own(), X, statistic=statistic, on_failure="raise").marginal_effects()
+        assert_allclose(effects.replicates, fitted(Ridge(), X).replicates_[:, 1:], rtol=1e-7)
+
+
 def test_columns_without_an_effect():
     extra = {"id": list(map(str, range(N))), "when": pd.Timestamp(0), "same": 1, "unused": Y}
     boot = fitted(pipeline(Ridge()), FRAME.assign(**extra))
