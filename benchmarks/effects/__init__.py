@@ -1,0 +1,1 @@
+"""The simulations and races behind docs/effects.md and docs/forests.md."""
