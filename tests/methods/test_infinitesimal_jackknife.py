@@ -138,7 +138,7 @@ def test_is_exact_with_many_rows_and_one_of_high_leverage(family):
 
 def test_a_model_that_is_not_batched_is_differenced_by_weights():
     y, design = np.exp(Y / 3), np.column_stack([np.ones(40), X])
-    model = InfinitesimalJackknife(GammaRegressor(alpha=0)).fit(X, y)
+    model = InfinitesimalJackknife(GammaRegressor(alpha=0), engine="refit").fit(X, y)
     ratios = y / np.exp(design @ model.estimate_)
     slopes = (ratios - 1)[:, None] * design @ np.linalg.inv(design.T * ratios @ design)
     assert model.engine_ == "refit"
