@@ -25,7 +25,8 @@ def trial(n_trees, seed):
     return model.predict(NEW), model.predict_se(NEW)
 
 
-def main(n_trees, n_trials):
+def main(is_quick):
+    n_trees, n_trials = (20, 3) if is_quick else (1000, 50)
     found, se = map(np.array, zip(*(trial(n_trees, seed) for seed in range(n_trials))))
     ratio = np.sqrt(np.mean(se**2) / np.mean(found.var(axis=0, ddof=1)))
     of_the_others = (found.sum(axis=0) - found) / (n_trials - 1)
@@ -35,4 +36,4 @@ def main(n_trees, n_trials):
 
 
 if __name__ == "__main__":
-    main(*((50, 3) if "--quick" in sys.argv else (1000, 50)))
+    main("--quick" in sys.argv)

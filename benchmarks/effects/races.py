@@ -113,7 +113,7 @@ def race_forestci(n, n_trees, sizes, repeats):
 def main(is_quick):
     warnings.filterwarnings("ignore", ".* trees are too few")
     if is_quick:
-        races = race_loop(200, 50, 1, 1), race_forestci(50, 500, [50], 1)
+        races = race_loop(200, 50, 1, 1), race_forestci(30, 300, [50], 1)
     else:
         races = race_loop(1000, 999, 4, 2), race_forestci(500, 1000, [200, 5000], 2)
     print("| task | against | its time | ours | times as fast |\n|---|---|---|---|---|")
