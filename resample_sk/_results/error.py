@@ -32,8 +32,6 @@ from .base import ConfidenceInterval, Saved
 from .error_values import CalibrationCurve, ClassError, CorrectedScore
 from .table import Summary
 
-__all__ = ["CalibrationCurve", "ErrorResult", "corrected_scores", "error_result", "size_of"]
-
 _SCORE_METHODS = ("auto", "corrected_t")
 
 

@@ -5,7 +5,7 @@ from numpy.testing import assert_allclose
 from sklearn.base import BaseEstimator, ClassifierMixin, clone
 from sklearn.datasets import load_diabetes
 from sklearn.dummy import DummyRegressor
-from sklearn.linear_model import Lasso, Ridge
+from sklearn.linear_model import Ridge
 from sklearn.model_selection import ParameterGrid
 from sklearn.neighbors import KNeighborsRegressor
 from sklearn.pipeline import Pipeline
@@ -109,8 +109,8 @@ def test_a_candidate_that_cannot_be_fitted_is_left_out_and_named():
         ({"param_grid": {"model__alfa": [1]}}, "Invalid parameter 'alfa'"),
         ({"prefit": True}, "nothing to reuse"),
         (
-            {"param_grid": {"model": [Ridge(), Lasso()]}, "engine": "batched"},
-            "Lasso has no batched",
+            {"param_grid": {"model": [Ridge(), KNeighborsRegressor()]}, "engine": "batched"},
+            "KNeighborsRegressor has no batched",
         ),
     ],
 )
