@@ -25,10 +25,12 @@ X = X[:, [2, 3, 8]]
 @pytest.mark.parametrize("scheme", ["residual", "wild", "parametric"])
 def test_a_penalty_that_acts_twice(scheme):
     model = BootstrapSE(Ridge(), scheme=scheme, random_state=0).fit(X, Y)
-    for ask in model.confidence_interval, model.p_value, lambda: model.predict_interval(X[:40]):
+    for ask in model.confidence_interval, model.p_value:
         with pytest.warns(ResamplingWarning, match="acts twice"):
-            ask()
-    assert "acts twice" in repr(model.summary())
+            ask(method="percentile")
+    with pytest.warns(ResamplingWarning, match="acts twice"):
+        model.predict_interval(X[:40])
+    assert "acts twice" in repr(model.summary(method="percentile"))
     low, high = model.set_params(estimator=LinearRegression()).fit(X, Y).confidence_interval()
     assert np.all((low < model.estimate_) & (model.estimate_ < high))
 
@@ -55,8 +57,9 @@ def test_where_weights_cannot_do_that_there_is_a_warning():
 
 
 def test_the_jackknife_says_when_its_interval_leaves_the_estimate():
-    assert "without the penalty" in repr(JackknifeBias(Ridge()).fit(X, Y).summary())
-    assert "without the penalty" not in repr(JackknifeBias(LinearRegression()).fit(X, Y).summary())
+    for model, is_penalised in (Ridge(), True), (LinearRegression(), False):
+        summary = JackknifeBias(model).fit(X, Y).summary(method="t")
+        assert ("without the penalty" in repr(summary)) == is_penalised
 
 
 @pytest.mark.parametrize("cut", [160, 250])
