@@ -139,6 +139,13 @@ against_loop(
     CLASSES,
     statistic=ratio_of_slopes,
 )
+against_loop(
+    "bare_function",
+    "least squares, a statistic function",
+    LinearRegression(),
+    NUMBERS,
+    statistic=lambda fitted: fitted.coef_[0] / fitted.coef_[1],
+)
 against_loop("lasso", "Lasso", Lasso(0.05), NUMBERS)
 against_loop("elastic_net", "ElasticNet", ElasticNet(0.05), NUMBERS)
 against_loop("ridge_cv", "RidgeCV", RidgeCV(), NUMBERS)

@@ -24,7 +24,7 @@ from .batched.solver import TOO_SLOW, may_be_faster
 from .engine import Engine
 from .fits import Fits
 from .full_fit import FullFit
-from .known.composites import unwrap
+from .known.composites import name_of, unwrap
 from .known.weights import why_no_weights
 from .one_fit import Refit
 from .refit import prefit
@@ -36,6 +36,8 @@ _CONFIG = ("assume_finite", "enable_metadata_routing", "transform_output")
 
 _MIN_ESTIMATORS = 100
 """Fewer real estimators than this are refitted one by one, which workers can share out evenly."""
+
+Check = Callable[[Engine], "str | None"]
 
 
 class Fitter:
@@ -49,6 +51,8 @@ class Fitter:
         Whether the user's own fit answers otherwise than a refit to the same data.
     engine_reason
         Why the latest run that was refitted was not batched, as a clause.
+    checked_statistics
+        For each statistic that reads real estimators: why batched ones will not do, or None.
     """
 
     def __init__(
@@ -73,6 +77,7 @@ class Fitter:
     def fit(
         cls, estimator: Estimator, data: Data, *, is_prefit: bool, seed: int, options: Options
     ) -> Fitter:
+        """Fit a clone to all the data; or, if ``is_prefit``, check the fit that was given."""
         prefit.check_estimator(estimator)
         if is_prefit:
             prefit.check_fitted_to(estimator, data.X)
@@ -84,6 +89,7 @@ class Fitter:
         return model
 
     def state(self) -> dict[str, Any]:
+        """Plain data, from which ``from_state`` makes the fitter again."""
         plain = ("estimator", "fitted", "seed", "config", "is_prefit")
         return {"data": self.data.state(), **{name: getattr(self, name) for name in plain}}
 
@@ -106,7 +112,7 @@ class Fitter:
         plan: Plan,
         why_not_batched: str | None,
         tight: bool = False,
-        check: Callable[[Engine], str | None] | None = None,
+        check: Check | None = None,
     ) -> Engine:
         """The engine for a plan: the batched one if it can be used and is faster.
 
@@ -120,20 +126,14 @@ class Fitter:
             Given a batched engine, says how such a statistic reads otherwise from its filled-in
             estimators than from true refits. Without it, such a statistic is never batched.
         """
-        engine = self._refitting(tight)
-        found = "engine='refit' was asked for" if self.options.engine == "refit" else None
-        if found is None and why_not_batched and (check is None or self._too_few(plan)):
-            found = why_not_batched if check is None else TOO_SLOW
-        solver = found or self._solver_for(plan, tight)
-        if why_not_batched and check and not isinstance(solver, str):
-            solver = check(replace(self._refitting(solver is self.solver), solver=solver)) or solver
+        solver = self._solver_for(plan, tight, why_not_batched, check)
         if not isinstance(solver, str):
-            return replace(engine, solver=solver)
+            return replace(self._refitting(tight), solver=solver)
         if self.options.engine == "batched":
             raise ValueError(f"engine='batched' cannot be used: {solver}. Use engine='auto'.")
         if plan.n_resamples > 1:
             self.engine_reason = solver
-        return engine
+        return self._refitting(tight)
 
     def _refitting(self, tight: bool) -> Engine:
         refitter = self._tight_refitter if tight else self.refitter
@@ -142,32 +142,48 @@ class Fitter:
             refitter.classes = classes
         return Engine(self.full, refitter, self.config, self.is_prefit)
 
-    def _too_few(self, plan: Plan) -> bool:
-        return self.options.engine == "auto" and plan.n_resamples < _MIN_ESTIMATORS
-
-    def _solver_for(self, plan: Plan, tight: bool) -> Solver | str:
-        first, is_auto = plan.resamples(0, 1), self.options.engine == "auto"
+    def _solver_for(
+        self, plan: Plan, tight: bool, why_not_batched: str | None, check: Check | None
+    ) -> Solver | str:
+        """The solver to use, or the first reason to use none."""
+        is_auto = self.options.engine == "auto"
+        if self.options.engine == "refit":
+            return "engine='refit' was asked for"
+        if why_not_batched and check is None:
+            return why_not_batched
+        first = plan.resamples(0, 1)
         if first.values is not None or first.labels is not None:
             return "this scheme's resamples are neither weights nor a new y"
         steps, final = unwrap(self.fitted)
-        if steps and type(final) in REFITTED and not tight:
-            if self._too_few(plan) or (is_auto and REFITTED[type(final)] > 5):
-                return TOO_SLOW
-            solver = self._solver_of_steps
-        else:
-            solver = TOO_SLOW if is_auto and self._is_hopeless(plan) else self.solver
+        only_steps = bool(steps) and type(final) in REFITTED and not tight
+        if is_auto and (reason := self._why_not_worth_trying(plan, only_steps, why_not_batched)):
+            return reason
+        solver = self._solver_of_steps if only_steps else self.solver
         if isinstance(solver, str):
             return solver
         if not solver.takes_weights and has_real_weights(first)[0]:
             return "the scheme's weights are not whole numbers, and a part of the model counts rows"
-        return (solver.why_slower(plan.n_resamples, plan.sparse) if is_auto else None) or solver
+        if is_auto and (reason := solver.why_slower(plan.n_resamples, plan.sparse)):
+            return reason
+        if why_not_batched and check is not None:
+            # Our solvers find the optimum itself, so the true refit must be solved tightly too.
+            return check(replace(self._refitting(tight=not only_steps), solver=solver)) or solver
+        return solver
 
-    def _is_hopeless(self, plan: Plan) -> bool:
-        """Whether the shapes alone show that making a solver would be wasted."""
+    def _why_not_worth_trying(
+        self, plan: Plan, only_steps: bool, why_not_batched: str | None
+    ) -> str | None:
+        """What the shapes alone show, before the work of making a solver."""
+        final = unwrap(self.fitted)[1]
+        if only_steps and REFITTED[type(final)] > 1:
+            return f"{name_of(final)} takes far longer to fit than the steps before it"
         try:
-            return not may_be_faster(self.fitted, self.data.n_rows, plan.n_resamples, plan.sparse)
-        except NotBatchable:
-            return False  # Making it gives the reason.
+            pays = may_be_faster(self.fitted, self.data.n_rows, plan.n_resamples, plan.sparse)
+        except Exception:
+            pays = None  # It has no solver of its own, and making one gives the reason.
+        if (only_steps or (why_not_batched and pays)) and plan.n_resamples < _MIN_ESTIMATORS:
+            return f"each resample needs a real estimator, and there are under {_MIN_ESTIMATORS}"
+        return TOO_SLOW if pays is False else None
 
     @cached_property
     def solver(self) -> Solver | str:
@@ -204,6 +220,7 @@ class Fitter:
 
     @cached_property
     def refitter(self) -> Refitter:
+        """Fits the real estimator to one resample."""
         return Refitter(self.estimator, self.data, self.seed)
 
     @cached_property
@@ -212,6 +229,7 @@ class Fitter:
 
     @cached_property
     def _own_fit(self) -> Estimator:
+        """A fit that is known to be to these data, which the user's own may not be."""
         return self._fit_whole() if self.is_prefit else self.fitted
 
     def _fit_whole(self, number: int | None = None) -> Estimator:

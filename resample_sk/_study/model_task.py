@@ -33,7 +33,11 @@ _N_TRIED = 8
 
 @dataclass(frozen=True, eq=False)
 class ModelTask:
-    """Whatever the batched engine cannot fit, or the statistic cannot read from it, is refitted."""
+    """Fits each block of resamples with an engine, and reads the statistic from the fits.
+
+    What the batched engine cannot fit, or the statistic cannot read from it in silence, is
+    refitted with the real estimator. Failures and warnings are counted only there.
+    """
 
     fitting: Engine
     statistic: Statistic
@@ -51,6 +55,12 @@ class ModelTask:
     @property
     def width(self) -> int:
         return sum(np.size(value) for value in self.statistic.missing.values())
+
+    @property
+    def needs_processes(self) -> bool:
+        """Whether it runs Python code for each resample, so that threads would gain nothing."""
+        solver = self.fitting.solver
+        return solver is None or solver.fits_real_models or bool(self.statistic.why_not_batched)
 
     def block_size(self, sparse: bool) -> int | None:
         size = self.fitting.block_size(sparse)

@@ -233,6 +233,11 @@ class Solver:
         return float(1 - np.prod(1 - left_out**self._needed))
 
     @property
+    def fits_real_models(self) -> bool:
+        """Whether much of a run's time goes to fitting real estimators."""
+        return isinstance(self.model, Refitted) or self._share_refitted(None) > 0.2
+
+    @property
     def _real_cost(self) -> float:
         traits = self.model.traits
         return self.parts.real_cost(traits, self.model.costs(traits)[1])
