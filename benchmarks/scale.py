@@ -12,6 +12,7 @@ done only once.
 """
 
 import argparse
+import gc
 import json
 import resource
 import subprocess
@@ -102,6 +103,7 @@ def measure(case, n, sizes):
     calls, data = [make_call(case, B) for B in sizes], make_data(case, n)
     before = peak_mib()
     for call in calls:
+        gc.collect()  # the previous run's result
         start = time.perf_counter()
         kept = call(*data).nbytes / 2**20
         seconds, working = time.perf_counter() - start, peak_mib() - before - kept

@@ -25,7 +25,7 @@ from .statistic import Statistic, Together
 _MAX_ESTIMATORS = 48
 """The most resamples in a block, if code of unknown cost reads each as a real estimator."""
 
-_MAX_OUTPUTS = 3 * 2**20
+_MAX_OUTPUTS = 2**21
 """The most numbers that a statistic gives for one block. It works with several times as many."""
 
 _N_TRIED = 8

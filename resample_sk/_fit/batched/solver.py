@@ -105,7 +105,8 @@ class Solver:
         self.variables = Variables(X)
         traits = parts.traits(self.variables.training.n_rows)
         check_size(traits.n_rows, traits.n_terms)
-        self._whole = whole = Block(None, _read_y(y, parts.final, traits.n_rows), sample_weight)
+        self._whole = Block(None, _read_y(y, parts.final, traits.n_rows), sample_weight)
+        whole = self._block(None, None, None)  # a copy, whose weights are not kept
         with np.errstate(all="ignore"):
             training = Training(self.variables, whole, is_full_fit=True)
             table = parts.transform(training)
@@ -207,9 +208,9 @@ class Solver:
 
         A resample that needs a refit agrees by definition, since the real estimator fits it.
         """
-        block, solution, matrix = self._whole, self._full_solution, self.fixed.full
+        block = self._block(None if weights is None else weights[None], None, None)
+        solution, matrix = self._full_solution, self.fixed.full
         if weights is not None:
-            block = self._block(weights[None], None, None)
             ours = self.solve(block.weights)
             if ours.needs_refit[0]:
                 return None

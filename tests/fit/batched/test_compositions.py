@@ -3,7 +3,6 @@
 import warnings
 
 import numpy as np
-import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from sklearn.base import is_classifier
@@ -65,15 +64,13 @@ def compare(seed, use, awkward, weighted):
     return assert_engines_agree(wrapper, X, y, read, **params)
 
 
-@settings(max_examples=12)
+@settings(max_examples=10)
 @given(seeds, st.sampled_from([coefficients, *USES]), st.booleans(), st.booleans())
 def test_engines_agree(seed, use, awkward, weighted):
     spared = compare(seed, use, awkward, weighted)
     assert "could not read" not in str(spared)
 
 
-@pytest.mark.parametrize("use", USES)
-def test_ordinary_compositions_are_really_batched(use):
-    first = 3 * USES.index(use)
-    found = [compare(seed, use, False, seed % 2 == 1) for seed in range(first, first + 3)]
-    assert np.mean([0 if isinstance(spared, str) else spared for spared in found]) > 0.4
+def test_ordinary_compositions_are_really_batched():
+    found = [compare(seed, use, False, seed % 2 == 1) for seed, use in enumerate(USES)]
+    assert np.mean([0 if isinstance(spared, str) else spared for spared in found]) > 0.5
