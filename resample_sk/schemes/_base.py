@@ -14,8 +14,6 @@ from ._plan import Blocks, BootstrapPlan, Family
 from ._resamples import Resamples
 from ._sample import Sample
 
-FEW_CLUSTERS = 10
-
 
 @public("resample_sk.schemes")
 class Scheme:
@@ -84,24 +82,6 @@ def checked_positions(positions: Any, n: int, source: str) -> IntArray:
 def rectangular(arrays: list[IntArray]) -> Any:
     """One matrix if the arrays have one length, and otherwise the list."""
     return np.array(arrays) if len({len(array) for array in arrays}) == 1 else arrays
-
-
-def design_notes(design: Design) -> tuple[str, ...]:
-    """What a design makes doubtful, whichever way it is resampled."""
-    notes = []
-    if design.clustered and design.n_units < FEW_CLUSTERS:
-        notes.append(
-            f"There are only {design.n_units} clusters in groups, too few for a reliable standard "
-            "error: it is noisy, and bootstrap intervals are too narrow. The jackknife's t "
-            "interval is the safest; more clusters are the cure."
-        )
-    if lonely := int(np.sum(design.stratum_sizes == 1)):
-        notes.append(
-            f"{lonely} of the {len(design.stratum_sizes)} strata have only one {design.unit_name}. "
-            "Such a stratum never varies and adds nothing to the standard error, which is then too "
-            "small. Merge it with a similar stratum."
-        )
-    return tuple(notes)
 
 
 def refuse_clusters(design: Design, scheme: str, cure: str) -> None:

@@ -91,7 +91,6 @@ class Plan:
     n_resamples: int
     make: Callable[[int, int], Resamples]
     sparse: bool = False
-    notes: tuple[str, ...] = ()
     fixed: bool = False
     facts: dict[str, Any] = field(default_factory=dict)
 

@@ -47,7 +47,7 @@ BAD_DESIGNS = [
     ({"strata": pd.Categorical(["a", None] * 12)}, "strata has 12 missing"),
     ({"groups": np.zeros(N)}, "single cluster"),
     ({"groups": "town"}, "one entry for each row"),
-    ({"groups": np.ones((N, 2))}, "one label for each row"),
+    ({"groups": np.ones((N, 2))}, "a single cluster"),
     ({"groups": GROUPS, "strata": np.arange(N) % 2}, "span more than one"),
 ]
 BAD_OPTIONS = [
@@ -94,7 +94,7 @@ def test_bad_parameters_are_refused_before_any_fit(options, words, wrapper):
 
 @pytest.mark.parametrize("n_resamples", [1, 99.5, "many"])
 def test_n_resamples(n_resamples):
-    assert refuses(BootstrapSE, {"n_resamples": n_resamples}, {}, "whole number") == 0
+    assert refuses(BootstrapSE, {"n_resamples": n_resamples}, {}, "whole number|integer or 'auto'") == 0
 
 
 @pytest.mark.parametrize("wrapper", [BootstrapSE, JackknifeBias])

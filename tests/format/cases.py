@@ -7,6 +7,7 @@ from functools import partial
 from numbers import Number
 
 import numpy as np
+from sklearn.ensemble import BaggingRegressor
 from sklearn.linear_model import LinearRegression, LogisticRegression
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
@@ -57,6 +58,10 @@ CALLS = {
     "jackknife": partial(rs.jackknife, y, tiny.mean),
     "infinitesimal_jackknife": partial(rs.infinitesimal_jackknife, y, tiny.mean),
     "bootstrap_score": _score,
+    "bootstrap_metric": partial(
+        rs.bootstrap_metric, LABELS, X[:, 1], ["roc_auc", "sensitivity"], threshold=0, n_resamples=B
+    ),
+    "bootstrap_curve": partial(rs.bootstrap_curve, LABELS, X[:, 1], grid=[0.2, 0.5], n_resamples=B),
 }
 SCHEMES = {
     "Scheme": _plain(tiny.OwnScheme()),
@@ -81,6 +86,10 @@ SCHEMES = {
 REAL = {
     "least_squares": _se(make_pipeline(StandardScaler(), LinearRegression())),
     "logistic": _error(LogisticRegression(), target=LABELS),
+    "restricted": _se(LinearRegression(), scheme="wild", fit={"groups": GROUPS}),
+    "hansen": _wrapped(rs.JackknifeBias, LinearRegression()),
+    "sandwich": _wrapped(rs.InfinitesimalJackknife, LinearRegression()),
+    "bagging": _wrapped(rs.InfinitesimalJackknife, BaggingRegressor(TinyRidge(), n_estimators=20)),
     "tree": _se(DecisionTreeRegressor(max_depth=2), n_resamples=20),
 }
 SMALL = {
@@ -91,7 +100,33 @@ SMALL = {
     "after_bootstrap": lambda **run: CALLS["bootstrap"](**run).jackknife_after_bootstrap(),
     "curve": lambda **run: CALLS["BootstrapExcessError"](**run).calibration_curve(),
 }
-EVERYTHING = {**CALLS, **SCHEMES, **REAL, **SMALL}
+
+
+def _compared(kind, **own):
+    def call(**run):
+        return rs.compare(*(_wrapped(kind, TinyRidge(a), **own)(**run) for a in (0.1, 30.0)))
+
+    return call
+
+
+# Results that are made from other results, and runs that save more than the plain calls do.
+FURTHER = {
+    "derived": lambda **run: CALLS["BootstrapSE"](**run).derive(np.exp),
+    "contrast": lambda **run: CALLS["JackknifeBias"](**run).contrast({"x0": 1, "x1": -1}),
+    "derived_influence": lambda **run: CALLS["InfinitesimalJackknife"](**run).derive(np.exp),
+    "marginal_effects": lambda **run: CALLS["BootstrapSE"](**run).marginal_effects(),
+    "partial_dependence": lambda **run: CALLS["BootstrapSE"](**run).partial_dependence(0, [0, 1]),
+    "importance": _se(TinyRidge(), statistic="permutation_importance", n_resamples=20),
+    "compared_errors": _compared(rs.BootstrapExcessError, n_resamples=B),
+    "compared_bootstraps": _compared(rs.BootstrapSE, n_resamples=B),
+    "error_result": lambda **run: CALLS["BootstrapExcessError"](**run).result_,
+    "search_by_score": _wrapped(
+        rs.BootstrapSearchCV, TinyRidge(), {"alpha": [0.1, 30.0]}, refit="r2", n_resamples=B
+    ),
+    "per_row": _se(tiny.TinyOffset(), fit={"offset": rs.PerRow(WEIGHTS)}, n_resamples=20),
+    "model_subsample": _se(TinyRidge(), scheme="subsample", keep_estimators=False),
+}
+EVERYTHING = {**CALLS, **SCHEMES, **REAL, **SMALL, **FURTHER}
 
 _ARGUMENTS = {"X": X[:3], "y": y[:3], "n_repeats": 1, "confidence_level": 0.8}
 _METHODS = (
