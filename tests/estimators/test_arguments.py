@@ -94,7 +94,10 @@ def test_bad_parameters_are_refused_before_any_fit(options, words, wrapper):
 
 @pytest.mark.parametrize("n_resamples", [1, 99.5, "many"])
 def test_n_resamples(n_resamples):
-    assert refuses(BootstrapSE, {"n_resamples": n_resamples}, {}, "whole number|integer or 'auto'") == 0
+    assert (
+        refuses(BootstrapSE, {"n_resamples": n_resamples}, {}, "whole number|integer or 'auto'")
+        == 0
+    )
 
 
 @pytest.mark.parametrize("wrapper", [BootstrapSE, JackknifeBias])
