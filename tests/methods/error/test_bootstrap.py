@@ -57,7 +57,8 @@ def test_clusters_are_drawn_whole_within_strata_and_the_estimates_follow(scheme)
     Spy.seen.clear()
     model = BootstrapExcessError(Spy(), scheme=scheme, n_resamples=30, random_state=0)
     model.fit(X, y, groups=groups, strata=strata)
-    rows = Spy.seen[1:]
+    _, *rows, shuffled = Spy.seen  # the last fit checks that the order of the rows does not matter
+    assert sorted(shuffled) == list(range(40))
     counts = np.array([np.bincount(drawn, minlength=40) for drawn in rows])
     assert np.array_equal(counts, counts[:, groups])
     assert np.all(counts[:, :6].sum(axis=1) == 6)

@@ -151,8 +151,9 @@ def test_a_scorer_that_reads_the_model_scores_each_fold():
     model = CrossValidatedExcessError(Ridge(), cv=5, scoring=size_of_coefficients).fit(X, y)
     expected = cross_val_score(Ridge(), X, y, cv=5, scoring=size_of_coefficients).mean()
     assert_allclose(model.scores_["score"].corrected, expected)
-    with pytest.raises(ValueError, match="needs more of the model"):
-        model.set_params(engine="batched").fit(X, y)
+    assert_allclose(
+        model.set_params(engine="batched").fit(X, y).scores_["score"].corrected, expected
+    )
 
 
 @pytest.mark.parametrize("groups", [np.arange(30), np.arange(30) % 12])
@@ -195,6 +196,8 @@ def test_each_fit_predicts_once_for_each_response_method(make):
     Counting.calls.clear()
     make(Counting(), loss="brier", scoring=scoring).fit(*classification(40, shift=0.5))
     assert len(Counting.calls) == 4
+    if make is ERROR_CLASSES["bootstrap"]:  # it checks a home-made model on shuffled rows too
+        Counting.calls.subtract(fit=1, decision_function=2)
     assert set(Counting.calls.values()) in ({31}, {41})
 
 
