@@ -93,14 +93,16 @@ def other_centre(plan: BootstrapPlan, bias: Array, se: Array) -> list[str]:
     ]
 
 
-def corrected_centre(shift: Array, se: Array) -> list[str]:
-    """``shift`` is how far the centre of a jackknife interval is from the estimate."""
-    if not np.any(np.abs(shift) > se):
+def large_correction(correction: Array, se: Array, is_centre: bool) -> list[str]:
+    """``is_centre`` says whether a jackknife's intervals are about its corrected estimate."""
+    if not np.any(np.abs(correction) > se):
         return []
+    centre = "The intervals are about the estimate."
+    if is_centre:
+        centre = "The intervals are about it; method='uncorrected' centres them on the estimate."
     return [
-        "The intervals are about bias_corrected, which is over a standard error from the "
-        "estimate. For a penalised model, it aims at the value without the penalty. "
-        "method='uncorrected' gives intervals about the estimate."
+        "bias_corrected is over a standard error from the estimate. For a penalised model, it aims "
+        f"at the value without the penalty. {centre}"
     ]
 
 
@@ -121,12 +123,9 @@ def few_clusters_decide(design: Design, freedom: Array) -> list[str]:
     ]
 
 
-def shorter_than_default(design: Design, is_serial: bool, method: str, default: str) -> list[str]:
-    """For a method that makes no allowance for a small sample, where the default does."""
-    allows = method in (default, "satterthwaite", "studentized", "calibrated")
-    if allows or default in ("percentile", "basic", "t"):
-        return []
+def too_short(design: Design, is_serial: bool, better: str) -> list[str]:
+    """For a method that makes no allowance for a small sample, where ``better`` does."""
     if not is_serial and design.n_units >= FEW_UNITS:
         return []
     size = "For a time series" if is_serial else f"With {design.n_units} {design.unit_name}s"
-    return [f"{size} these intervals tend to be too short; method={default!r} covers better."]
+    return [f"{size} these intervals tend to be too short; method={better!r} covers better."]

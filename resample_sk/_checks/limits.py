@@ -1,4 +1,4 @@
-"""The warnings that an interval can call for. Each takes the names of the components concerned."""
+"""The warnings that an interval can call for."""
 
 from __future__ import annotations
 
@@ -6,6 +6,8 @@ from collections.abc import Sequence
 
 from .._data.design import Design
 from .._messages import listing
+from .._typing import Array
+from .shifts import simulated_from_the_fit
 
 TIED = "most replicates equal the estimate"
 ONE_SIDED = "all the replicates lie on one side of the estimate"
@@ -25,6 +27,18 @@ def no_acceleration(names: Sequence[str]) -> str:
         f"BCa's acceleration is not defined for {listing(names)}: leaving rows out does not move "
         "it, as with a tied median. The BC interval is given there instead."
     )
+
+
+def biased_fit(estimate: Array, replicates: Array, names: list[str]) -> list[str]:
+    """For an interval about the estimate, when y is simulated."""
+    if not simulated_from_the_fit(estimate, replicates, names):
+        return []
+    return [
+        "The replicates lie over half a standard error from the estimate, on average. y is "
+        "simulated from the fit, so whatever shrinks or smooths the fit, as a penalty does, acts "
+        "twice on the refits. The intervals are about the estimate, and make no allowance for that "
+        "shrinkage. Take the bias and the intervals from scheme='paired'."
+    ]
 
 
 def lost_pivots(names: Sequence[str], count: int) -> str:

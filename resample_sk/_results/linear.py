@@ -157,8 +157,9 @@ class LinearResult(Result):
             if name == "row" and saved.get("problem", {}).get("kind") == "plain":
                 skew = jackknife.skewness(deviations) / 6
                 found += advice.skewed(len(deviations), skew, advice.BOOTSTRAP)
-        shift = self._symmetric(method).centre - self._estimate
-        return found + advice.corrected_centre(shift, self._se)
+        correction = self._linearised().corrected - self._estimate
+        is_centre = self._method(method) in ("t", "normal")
+        return found + advice.large_correction(correction, self._se, is_centre)
 
     def _symmetric(self, method: str) -> Symmetric:
         return METHODS[self._method(method)](self._linearised())

@@ -79,6 +79,7 @@ def test_a_bias_that_is_only_a_gap_to_the_fitted_law_is_explained():
         (20, {}, "auto", "method='studentized'"),
         (20, {}, "studentized", None),
         (20, {}, "bca", "method='expanded'"),
+        (20, {"scheme": "parametric"}, "auto", "method='studentized'"),
         (200, {}, "auto", None),
         (200, {}, "bca", None),
         (200, {"groups": np.arange(200) % 12}, "percentile", "method='expanded'"),

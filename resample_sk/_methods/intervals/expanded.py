@@ -13,6 +13,7 @@ from functools import partial
 import numpy as np
 from scipy.special import ndtri, stdtr, stdtrit
 
+from ..._checks import limits as words
 from ..._data.design import Design
 from ..._inference import columns, intervals
 from ..._study.study import Jackknife
@@ -73,7 +74,10 @@ def satterthwaite(run: BootstrapRun) -> Limits:
     def test(null: Array, alternative: str) -> Array:
         return intervals.t_test(run.estimate - null, se, expansion.freedom, alternative)
 
-    return Limits(run, intervals.student(run.estimate, se, expansion.freedom), None, test=test)
+    limits = Limits(run, intervals.student(run.estimate, se, expansion.freedom), None, test=test)
+    if run.simulates_y:
+        limits.notes += words.biased_fit(run.estimate, run.replicates, run.names)
+    return limits
 
 
 def stretched(run: BootstrapRun) -> Limits:

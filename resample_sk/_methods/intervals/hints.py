@@ -11,7 +11,10 @@ from .classical import acceleration_of
 from .expanded import DRAWS_ROWS, expansion_of
 from .interval import Interval
 from .linear_form import may_be_linear
-from .table import best_method
+from .table import best_method, valid_methods
+
+# The methods that make some allowance for a small sample.
+_ALLOWING = "expanded", "restricted", "satterthwaite", "stretched", "t", "studentized", "calibrated"
 
 
 def hints(interval: Interval, null: Array | None) -> list[str]:
@@ -36,5 +39,7 @@ def hints(interval: Interval, null: Array | None) -> list[str]:
         return found + advice.skewed(run.design.n_rows, acceleration, advice.STUDENTIZED)
     if method == "expanded" and run.design.clustered and may_be_linear(run.study):
         return found + advice.few_clusters_decide(run.design, expansion_of(run).freedom)
-    is_serial = run.family is Family.BLOCKS
-    return found + advice.shorter_than_default(run.design, is_serial, method, best_method(run))
+    better = next((m for m in (best_method(run), *valid_methods(run)) if m in _ALLOWING), None)
+    if method in _ALLOWING or better is None:
+        return found
+    return found + advice.too_short(run.design, run.family is Family.BLOCKS, better)
