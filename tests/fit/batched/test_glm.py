@@ -107,7 +107,7 @@ def newton_by_hand(X, y, weights, alpha):
 def test_converges_tightly_for_real_weights():
     X, y = load_breast_cancer(return_X_y=True)
     X, rng = (X - X.mean(axis=0)) / X.std(axis=0), np.random.default_rng(0)
-    solver = Solver(LogisticRegression(tol=1e-7, max_iter=999).fit(X, y), X, y, None)
+    solver = Solver(LogisticRegression().fit(X, y), X, y, None)
     bayesian = len(y) * rng.dirichlet(np.ones(len(y)), 20)
     nudged = 0.999 + 0.02 * np.eye(len(y))[::30]
     for weights, block, tolerance in [

@@ -19,9 +19,7 @@ from .likelihood import Likelihoods, Loss
 from .linear import LinearModel, LinearSolution, coefficients_of
 from .newton import maximise
 
-_TOLERANCES = 1e-11, 1e-8
-"""The relative error left in a fit is a ten-thousandth of the model's tol, within these bounds."""
-
+_TOLERANCE = 1e-11
 _FINE_TOLERANCE = 1e-15
 """For small changes of weight, whose fits are differenced."""
 
@@ -115,7 +113,7 @@ class GeneralisedLinearModel(LinearModel):
         hopeless = self._loss.is_degenerate(objective.y, objective.weights)
         wanted = np.broadcast_to(~hopeless, len(block))
         is_fine = block.is_sparse or (block.weights is None and not block.has_new_y)
-        tolerance = _FINE_TOLERANCE if is_fine else np.clip(1e-4 * self._tol, *_TOLERANCES)
+        tolerance = _FINE_TOLERANCE if is_fine else _TOLERANCE
         first = None if matrix.is_varying or block.has_new_y else self._first_gradients(objective)
         theta, failed = maximise(objective, self._theta, self._root, wanted, tolerance, first)
         contrasts = self._loss.contrasts
