@@ -25,7 +25,7 @@ from ._results.error_values import CalibrationCurve, ClassError, CorrectedScore
 from ._results.jackknife import JackknifeResult
 from ._results.linear import InfluenceResult
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "AfterBootstrapResult",

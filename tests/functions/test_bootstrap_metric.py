@@ -422,3 +422,11 @@ SHUFFLED = pd.Series(P).sample(frac=1, random_state=0)
 def test_bad_input_is_refused_with_its_cause(arguments, options, message):
     with pytest.raises((ValueError, TypeError), match=message):
         bootstrap_metric(*arguments, n_resamples=5, **options)
+
+
+def test_an_f1_of_0_has_room_for_the_true_positives_that_were_never_seen():
+    """F1 is 2 J / (1 + J), where J is the share of true positives among the 20 rows that count."""
+    y_true, y_pred = np.repeat([1, 0, 0], [10, 10, 30]), np.repeat([0, 1, 0], [10, 10, 30])
+    share = 1 - 0.025 ** (1 / 20)
+    high = bootstrap_metric(y_true, y_pred, "f1", n_resamples=99).confidence_interval().high
+    assert 2 * share / (1 + share) <= high <= 2 * share

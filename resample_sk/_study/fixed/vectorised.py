@@ -96,7 +96,22 @@ def _of_classes(
 def _f_score(
     data: Predictions, beta: float, average: Any = "binary", zero_division: Any = "warn"
 ) -> Measure | None:
-    return _of_classes(partial(confusion.f_score, beta=beta), data, average, zero_division)
+    measure = _of_classes(partial(confusion.f_score, beta=beta), data, average, zero_division)
+    if measure is None or average != "binary" or _has_true_positive(data):
+        return measure
+    # Near 0 the score rises this many times as fast as the share of true positives does, so its
+    # exact upper limit is that of so many times fewer trials.
+    return Measure(measure.of_block, measure.trials * min(1, beta**2) / (1 + beta**2))
+
+
+def _f1(data: Predictions, average: Any = "binary", zero_division: Any = "warn") -> Measure | None:
+    return _f_score(data, 1.0, average, zero_division)
+
+
+def _has_true_positive(data: Predictions) -> bool:
+    cells, labels, true, called = data.confusion
+    is_positive = np.array([label == data.positive_of_labels for label in labels])
+    return bool(np.any((is_positive[true] & is_positive[called])[cells.of_row]))
 
 
 def _accuracy(data: Predictions) -> Measure:
@@ -232,7 +247,7 @@ VECTORISED: dict[str, Callable[..., Measure | None]] = {
     "recall_score": partial(_of_classes, confusion.sensitivity),
     "precision_score": partial(_of_classes, confusion.ppv),
     "jaccard_score": partial(_of_classes, confusion.jaccard),
-    "f1_score": partial(_of_classes, confusion.f_score),
+    "f1_score": _f1,
     "fbeta_score": _f_score,
     "cohen_kappa_score": partial(_agreement, confusion.cohen_kappa),
     "matthews_corrcoef": partial(_agreement, confusion.matthews),
