@@ -7,6 +7,7 @@ import numpy as np
 from .._fit.known import linear
 from .._fit.known.composites import name_of
 from .._inference import columns
+from .._run.options import Options
 from .._study.model import ModelStudy
 from .._study.statistics.coefficients import Coefficients
 from .._typing import Array
@@ -43,4 +44,4 @@ def stops_short(outcome: Outcome) -> list[str]:
 
 def _of_all_the_data(study: ModelStudy, tight: bool) -> Array:
     plan, bare = whole(study.design), study.with_statistic(study.statistic)
-    return bare.prepared(plan, tight=tight).run(plan, options=study.options.aside("warn")).values[0]
+    return bare.prepared(plan, tight=tight).run(plan, "checks", Options.for_checks()).values[0]

@@ -11,6 +11,7 @@ import numpy as np
 from .._fit.findings import OtherColumns, OtherOrder, ReadByPosition
 from .._inference import columns
 from .._run.failures import FailureLog
+from .._run.options import Options
 from .._study.study import Study
 from .._typing import Array
 from ..schemes._plan import listed
@@ -71,4 +72,4 @@ def rounding_of(estimate: Array) -> float:
 
 def values_of(study: Study, resamples: Resamples) -> Array:
     """The statistic of a few more resamples; NaN where it fails."""
-    return study.run(listed(resamples), "checks", study.options.aside("warn")).values
+    return study.run(listed(resamples), "checks", Options.for_checks()).values

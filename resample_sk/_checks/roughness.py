@@ -59,7 +59,7 @@ def _probe(study: Study, plan: DeletionPlan, estimate: Array, replicates: Array)
     if deleted.shape[1] < 2:
         return None
     probes = listed(Resamples(design, _N_PROBES, changed=deleted))
-    found = study.run(probes, options=Options(may_fail=1.0)).values - estimate
+    found = study.run(probes, "checks", Options.for_checks()).values - estimate
     n = design.stratum_sizes[design.stratum_codes]
     each = (replicates - estimate) * ((n - 1) / (n - n // 4))[:, None]
     summed = np.array([each[units].sum(axis=0) for units in deleted])

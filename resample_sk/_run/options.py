@@ -47,6 +47,11 @@ class Options:
         """Options for a few extra fits: any number may fail, and no progress bar is shown."""
         return replace(self, on_failure=on_failure, may_fail=1.0, verbose=0)
 
+    @staticmethod
+    def for_checks() -> Options:
+        """Options for a check's few evaluations, which are not worth saving or sending away."""
+        return Options(n_jobs=1, may_fail=1.0)
+
     def seeded(self, random_state: Any) -> tuple[Options, int]:
         """The options to run with, and the one number from which all randomness follows."""
         if isinstance(random_state, Integral):

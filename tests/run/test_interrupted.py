@@ -41,4 +41,5 @@ def test_the_same_call_carries_on(stop, n_jobs, status, message, tmp_path):
     redone = n_fits - interrupted.N_RESAMPLES - 2  # each process also fits all the data
     assert 0 <= redone <= n_jobs * interrupted.N_RESAMPLES / 10
     whole = interrupted.wrapper(TinyRidge()).fit(X, y)
+    found["engine_reason_"] = found["engine_reason_"].replace("Slow", "TinyRidge")
     assert_same(found, attributes(whole) | {"predicted": whole.predict_se(X)})

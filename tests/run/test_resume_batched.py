@@ -55,7 +55,8 @@ def test_a_stop_costs_at_most_a_tenth(name, stop_at, tmp_path, computed, monkeyp
     begun = begun_before_a_stop(lambda: fit(name, memory=tmp_path), stop_at, monkeypatch)
     computed.clear()
     found = fit(name, memory=tmp_path, n_jobs=2)
-    assert 0 < begun + len(computed) - B <= B / 10
+    resumed = computed.index(B - 1) + 1  # the folds of a scheme's check come after the run
+    assert 0 < begun + resumed - B <= B / 10
     assert_same(attributes(found), attributes(fit(name)))
 
 

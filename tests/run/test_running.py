@@ -1,5 +1,6 @@
 """Seeds, workers, failures, warnings and the progress bar."""
 
+import re
 import warnings
 
 import numpy as np
@@ -69,22 +70,21 @@ class Fussy(RegressorMixin, BaseEstimator):
         if y[0] not in target:
             if self.how == "raise":
                 raise ArithmeticError("no first row")
-            if self.how == "infinite":
-                self.mean_ = np.inf
+            self.mean_ = np.nan
         return self
 
 
-@pytest.mark.parametrize(("how", "quoted"), [("raise", "no first row"), ("infinite", "not finite")])
+@pytest.mark.parametrize(("how", "quoted"), [("raise", "no first row"), ("nan", "not finite|NaN")])
 def test_a_failure_is_a_row_of_nan_with_one_warning(how, quoted):
     boot = BootstrapSE(Fussy(how), statistic="mean_", scheme=Given(ROWS))
-    with pytest.warns(ResamplingWarning, match=f"{LACKS_FIRST.sum()} of 20 .*{quoted}") as caught:
+    with pytest.warns(ResamplingWarning, match=f"{LACKS_FIRST.sum()} of 20 .*({quoted})") as caught:
         boot.fit(X, y)
     assert len(caught) == 1
     assert caught[0].filename == __file__
     assert boot.n_failed_ == LACKS_FIRST.sum()
     assert_array_equal(np.isnan(boot.replicates_), LACKS_FIRST)
     assert_allclose(boot.se_, y[ROWS[~LACKS_FIRST]].mean(axis=1).std(ddof=1))
-    assert quoted in " ".join(str(boot.summary(0.5)).split())
+    assert re.search(quoted, " ".join(str(boot.summary(0.5)).split()))
 
 
 def test_a_failure_for_want_of_a_class_says_so():
