@@ -166,7 +166,7 @@ class BootstrapSE(StatisticWrapper):
     def _resample(self, data: Data, seed: int, options: Options) -> list[str]:
         scheme = bootstrap_scheme(self.scheme)
         is_counted = isinstance(self.scheme, str) and self.n_resamples != "auto"
-        study = self._study(data, seed, options, self.n_resamples if is_counted else 1)
+        study = self._study(data, seed, options, int(self.n_resamples) if is_counted else 1)
         plan = bootstrap_plan(scheme, study, check_n_resamples(self.n_resamples))
         full = study.fitter.full
         if full.candidates.selects or full.guard is not None:

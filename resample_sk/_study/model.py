@@ -28,7 +28,10 @@ from .statistics.extras import TunedChoices
 from .statistics.function import Function
 from .study import Evaluation, Study
 
-_EFFECTS = {"marginal_effects": MarginalEffects, "partial_dependence": PartialDependence}
+_EFFECTS: dict[str, Any] = {
+    "marginal_effects": MarginalEffects,
+    "partial_dependence": PartialDependence,
+}
 
 
 class ModelStudy(Study):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from math import isfinite
 from numbers import Real
 from typing import Any
 
@@ -156,7 +157,7 @@ def _tick_ratios(ax: Any) -> None:
 def _checked_reference(reference: Any, log: bool) -> float:
     if reference is None:
         return 1 if log else 0
-    if not isinstance(reference, Real) or not np.isfinite(reference) or (log and reference <= 0):
+    if not isinstance(reference, Real) or not isfinite(reference) or (log and reference <= 0):
         raise ValueError(
             f"reference must be one number, and positive if log=True; got {reference!r}. Use 0 "
             "for differences and 1 for ratios."

@@ -140,7 +140,7 @@ class CurveDisplay(Display):
 
     def _draw(self, ax: Any) -> None:
         for name, *curve in zip(self.names, self.grids, self.estimates, self.low, self.high):
-            draw = _series.bars if _series.is_categorical(curve[0]) else _series.band
+            draw: Any = _series.bars if _series.is_categorical(curve[0]) else _series.band
             draw(ax, *curve, name)
         if not any(line.get_gid() == _REFERENCE for line in ax.lines):
             self._draw_references(ax)

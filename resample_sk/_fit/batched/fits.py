@@ -212,15 +212,15 @@ class _FilledRefit(Refit):
         return bool(self._fits.are_like_full[self._b])
 
     @cached_property
-    def rows(self) -> IntArray:  # type: ignore[override]
+    def rows(self) -> IntArray:
         return self._fits.resamples.rows(self._b)[0]
 
     @cached_property
-    def X(self) -> Any:  # type: ignore[override]
+    def X(self) -> Any:
         return self._cut(self._fits.full.data.X)
 
     @cached_property
-    def y(self) -> Any:  # type: ignore[override]
+    def y(self) -> Any:
         new, full = self._fits.resamples.y, self._fits.full
         if new is None:
             return self._cut(full.data.y)

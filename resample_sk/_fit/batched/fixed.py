@@ -109,7 +109,8 @@ class ConstantFeatures:
     def __call__(self, block: Block) -> BoolArray:
         sums = self._sums(block)
         first, second = np.hsplit(sums[:, 1:] / sums[:, :1], 2)
-        return ~(second - first**2 > MIN_VARIANCE_RATIO * np.maximum(second, 1)).all(axis=1)
+        varies = second - first**2 > MIN_VARIANCE_RATIO * np.maximum(second, 1)
+        return np.asarray(~varies.all(axis=1))
 
     def _sums(self, block: Block) -> Array:
         p = len(self._slopes)

@@ -73,7 +73,7 @@ class Parts:
         """
         model = filled(self.final, attributes)
         for name in self._learnt_by_final.difference(attributes):
-            del vars(model)[name]
+            delattr(model, name)
         for chain in reversed(self.chains):
             pipeline = chain.estimator(learnt, b)
             pipeline.steps[-1] = pipeline.steps[-1][0], model

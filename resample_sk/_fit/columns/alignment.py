@@ -7,16 +7,23 @@ match, or the model would no longer agree with itself.
 from __future__ import annotations
 
 from copy import deepcopy
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import numpy as np
 
 from ..._typing import Array, Estimator, IntArray
 from ..known import components, linear
 from ..known.composites import unwrap
+from .schema import Schema
 
-if TYPE_CHECKING:
-    from ..full_fit import FullFit
+
+class Reference(Protocol):
+    """The full fit, whose order and signs the refits get."""
+
+    fitted: Estimator
+
+    def columns_before(self, position: int) -> Schema:
+        """The columns that reach the step at this position of its chain."""
 
 
 def chain_of(model: Estimator) -> list[Estimator]:
@@ -25,7 +32,7 @@ def chain_of(model: Estimator) -> list[Estimator]:
     return [*transformers, final]
 
 
-def match(full: FullFit, model: Estimator, position: int) -> tuple[IntArray, Array] | None:
+def match(full: Reference, model: Estimator, position: int) -> tuple[IntArray, Array] | None:
     """The partner and sign of each component of one step. None if it has no known components."""
     step, reference = chain_of(model)[position], chain_of(full.fitted)[position]
     if not components.is_alignable(step) or type(step) is not type(reference):
@@ -39,7 +46,7 @@ def match(full: FullFit, model: Estimator, position: int) -> tuple[IntArray, Arr
     return components.match(step, reference, own, theirs, placement.signs[shared])
 
 
-def aligned(full: FullFit, model: Estimator, n_used: int) -> Estimator:
+def aligned(full: Reference, model: Estimator, n_used: int) -> Estimator:
     """A refit with its components aligned, as far as its first ``n_used`` steps can follow.
 
     Later steps are not kept consistent. The refit itself is not changed.

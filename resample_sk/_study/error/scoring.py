@@ -127,7 +127,7 @@ def make_score(
         return Formula(_CALIBRATION[scorer], "predict_proba", by_optimism=True)
     if scorer in _DIAGNOSTIC:
         return _diagnostic(scorer, target)
-    known = getattr(fitter.fitted, "classes_", target.labels)
+    known: Any = getattr(fitter.fitted, "classes_", target.labels)
     if target.n_classes and target.n_classes > len(known):
         # The test set holds a class that the model has never seen.
         return Scorer(name, get_scorer(scorer), predictor)

@@ -126,7 +126,7 @@ class _OfArrays(FixedStudy):
             return None
 
     @property
-    def remarks(self) -> tuple[str, ...]:
+    def remarks(self) -> tuple[str, ...]:  # type: ignore[override]
         """Say which class was taken as positive, since the numbers do not show it."""
         data = self.data
         if data.threshold is not None and self.y_true.ndim == 1:
@@ -197,7 +197,7 @@ class CurveStudy(_OfArrays):
         }
 
     @property
-    def remarks(self) -> tuple[str, ...]:
+    def remarks(self) -> tuple[str, ...]:  # type: ignore[override]
         least = curves.least_rate(self.data)
         if self._own["curve"] != "roc" or self._own["grid"].min() >= least:
             return super().remarks

@@ -104,7 +104,7 @@ class SideBySide(Step):
         table = training.as_in_full_fit(table)
         outputs: list[Column | RawColumn] = []
         for step, take, weight in self._branches.values():
-            source = None if table.source is None else (*table.source, take)
+            source: Any = None if table.source is None else (*table.source, take)
             part = Table([table.columns[j] for j in take.positions], source)
             part = step.fit_transform(part, training)
             outputs += part.columns if weight == 1 else [c * weight for c in part.numeric()]

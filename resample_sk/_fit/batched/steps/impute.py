@@ -109,7 +109,7 @@ def _most_frequent(gap: Any, training: Training) -> Array:
 def _by_function(function: Any, gap: Indicator, training: Training) -> Array:
     values = training.inputs.numbers(gap.variable).astype(float)
     is_observed, fills = gap.at(training.inputs, slice(None)) == 0, np.zeros(len(training.block))
-    for b in np.flatnonzero(~training.needs_refit):
+    for b in np.flatnonzero(~training.needs_refit).tolist():
         rows = training.block.rows(b)
         with captured() as caught:
             try:

@@ -75,7 +75,7 @@ class KBest(Step):
             return training.sums(centred, deviations) ** 2 / total[:, None], 1
         sizes = [np.einsum("...n,...n->...", counts, factor)[:, None] for factor in factors]
         between = sum(training.sums(centred, f) ** 2 / size for f, size in zip(factors, sizes))
-        return between, len(factors) - 1
+        return np.asarray(between), len(factors) - 1
 
     def _chosen(self, columns: Sequence[Column], kept: Array, is_sparse: bool) -> Table:
         outputs = combinations(np.eye(len(columns))[kept], columns)

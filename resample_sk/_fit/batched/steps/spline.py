@@ -54,7 +54,8 @@ class Spline(Step):
         if fitted.knots == "quantile":
             base = quantiles(column, np.linspace(0, 1, fitted.n_knots).tolist(), training)
         else:
-            base = np.linspace(*quantiles(column, [0, 1], training).T, fitted.n_knots, axis=1)
+            low, high = quantiles(column, [0, 1], training).T
+            base = np.linspace(low, high, fitted.n_knots, axis=1)
         steps, period = np.diff(base, axis=1), base[:, -1:] - base[:, :1]
         is_tied = ~(steps > 1e-6 * np.ptp(full)).all(axis=1)
         training.refit_where(is_tied, "a spline's knots coincide")

@@ -60,7 +60,7 @@ class Training:
     def table(self, source: Source) -> Table:
         return Table([RawColumn(variable) for variable in self.variables.of(source)], source)
 
-    def refit_where(self, where: BoolArray, reason: str) -> None:
+    def refit_where(self, where: BoolArray | np.bool_, reason: str) -> None:
         """Send resamples to the real estimator. If the full data are one, nothing is batched."""
         if self.is_full_fit and np.any(where):
             raise NotBatchable(reason)
@@ -158,7 +158,9 @@ class Training:
         if variable not in self._level_sizes:
             present, n = np.flatnonzero(variable.sizes), self.inputs.n_rows
             if len(present) <= _FEW_LEVELS:
-                found = self._term_sums([(IsLevel(variable, code),) for code in present], None)
+                found = self._term_sums(
+                    [(IsLevel(variable, code),) for code in present.tolist()], None
+                )
                 sizes = np.zeros((len(found), len(variable.levels)))
                 sizes[:, present] = found
             else:
