@@ -29,7 +29,7 @@ def tail_ranks(replicates: Array, alternative: str) -> Array:
 def pointwise_alpha(ranks: Array, alpha: float, sides: int) -> float:
     """The error rate for each interval at which ``alpha`` of the vectors leave some interval."""
     each, together = _error_rates(ranks.min(axis=1), sides)
-    last = min(np.searchsorted(together, alpha, side="right"), len(each) - 1)
+    last = min(int(np.searchsorted(together, alpha, side="right")), len(each) - 1)
     found = np.interp(alpha, together[last - 1 : last + 1], each[last - 1 : last + 1])
     return float(np.clip(found, alpha / ranks.shape[1], alpha))
 

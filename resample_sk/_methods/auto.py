@@ -41,6 +41,10 @@ def bootstrap_study(
     """
     if not isinstance(n_resamples, str):
         return run_bootstrap(study, scheme, plan or bootstrap_plan(scheme, study, n_resamples))
+    return _until_settled(study, scheme)
+
+
+def _until_settled(study: Study, scheme: Scheme) -> BootstrapRun:
     earlier = None
     for count in COUNTS:
         plan = bootstrap_plan(scheme, study, count)

@@ -31,7 +31,7 @@ def read_bootstrap(state: State) -> State:
     }
     ours = [base.__name__ for base in type(scheme).__mro__ if base.__module__ == _SCHEMES]
     if ours[0] == "Subsample":  # its default size did not depend on the model
-        vars(scheme)["_follows_model"] = False
+        scheme._follows_model = False
     return {
         **_read_resampled(state),
         **fields(state, "spread", "fingerprint", "simulates_y", "selected"),
