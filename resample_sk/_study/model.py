@@ -83,10 +83,8 @@ class ModelStudy(Study):
 
     @property
     def n_parameters(self) -> int:  # type: ignore[override]
-        final = self.fitter.full.final
-        if self.fitter.full.has("coef_"):
-            return self.fitter.full.size_of("coef_") + 1
-        return getattr(final, "n_features_in_", -1) + 1
+        full = self.fitter.full
+        return full.size_of("coef_") + 1 if full.has("coef_") and not self.why_rough() else 0
 
     @cached_property
     def model(self) -> ModelOfData:

@@ -25,7 +25,7 @@ class Sample(Protocol):
 
     @property
     def n_parameters(self) -> int:
-        """Roughly how many parameters are fitted to each resample; 0 if no model is."""
+        """How many coefficients a smooth model fits to each resample; 0 for anything else."""
 
     def why_no_weights(self) -> str | None:
         """Why the statistic cannot be given real-valued row weights, with the cure."""

@@ -38,8 +38,8 @@ class Subsample(Scheme):
     ----------
     size : int, float or None, default=None
         m itself, or m / n. Strata and samples share it in proportion. None takes ``n ** (2 / 3)``.
-        For a model, None takes more if that is needed for 50 rows to each coefficient, up to four
-        fifths of the rows.
+        For a smooth model with coefficients, None takes more if that is needed for 50 rows to each
+        coefficient, up to four fifths of the rows.
     replace : bool, default=False
         Draw with replacement.
 
@@ -87,7 +87,11 @@ class Subsample(Scheme):
         )
 
     def _default_size(self, sample: Sample) -> float:
-        """With few rows for each parameter, a fit's variance falls faster than 1 / m."""
+        """With few rows for each coefficient, a fit's variance falls faster than 1 / m.
+
+        A rough or random model keeps the small size, because a subsample of over half the rows has
+        its spread scaled up, and its jumps and noise with it.
+        """
         n = sample.design.n_units
         wanted = _UNITS_PER_PARAMETER * sample.n_parameters * self._follows_model
         largest_share = min(0.8, 1 - 1 / sample.design.stratum_sizes.min())
