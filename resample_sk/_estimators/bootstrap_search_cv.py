@@ -210,7 +210,7 @@ class BootstrapSearchCV(ScoringWrapper):
         if (name := search.refit) is not None:
             own, corrected = winner.scores[name][1], self.scores_[name].corrected
             remarks.insert(0, choice_remark(name, own, corrected, size))
-        self._captions_ = {
+        self._captions_: dict[str, Any] = {
             "title": f"Search by {winner.description}, {size_of(winner.study)}",
             "remarks": remarks,
             "warnings": [str(note) for note in notes],

@@ -27,8 +27,8 @@ def bootstrap_difference(a: BootstrapRun, b: BootstrapRun, scoring: Any) -> Boot
 
 def jackknife_difference(a: JackknifeRun, b: JackknifeRun, scoring: Any) -> JackknifeRun:
     check_same_rows(a.study, b.study)
-    plans = (jackknife_plan(run.scheme, run.study) for run in (a, b))
-    check_same_resamples(*plans, cure="Give both the same scheme and integer random_state.")
+    first, second = (jackknife_plan(run.scheme, run.study) for run in (a, b))
+    check_same_resamples(first, second, "Give both the same scheme and integer random_state.")
     return _difference(a, b, a.replicates, b.replicates, scoring)
 
 

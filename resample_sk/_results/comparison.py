@@ -134,6 +134,8 @@ class ComparisonResult(Saved):
 def error_difference(a: ErrorResult, b: ErrorResult, scoring: Any) -> ComparisonResult:
     """a less b, in the error if ``scoring`` is None and otherwise in the scores that it names."""
     _check_paired(a, b)
+    shape: tuple[int, ...]
+    keys: list[str | None]
     if scoring is None:
         _check_same_loss(a, b)
         names, shape, keys, sign = [a.loss], (), [NEG_ERROR], -1
@@ -141,7 +143,7 @@ def error_difference(a: ErrorResult, b: ErrorResult, scoring: Any) -> Comparison
     else:
         names, shape = requested_names(scoring)
         _check_same_scorers(a, b, names)
-        keys, sign = list(names), 1
+        keys, sign = [*names], 1
         values = np.array([[result.scores[name].corrected for name in names] for result in (a, b)])
     seed = min(a._study.seed, b._study.seed)  # they can differ if the resamples are not random
     differences, notes = [], []

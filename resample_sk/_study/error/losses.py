@@ -36,7 +36,7 @@ class Loss:
     """
 
     name: str
-    of: Callable[[Array, Array], Array]
+    of: Callable[..., Array]
     method: str = "predict"
     least: float = 0.0
     most: float = np.inf
