@@ -101,7 +101,7 @@ def test_column_names_after_a_selector_are_each_resamples_own():
         ),
     ],
 )
-@pytest.mark.filterwarnings("ignore::resample_sk.ResamplingWarning")
+@pytest.mark.filterwarnings("ignore::resample_sk.exceptions.ResamplingWarning")
 def test_the_user_can_read_why_a_run_was_not_batched(model, statistic, reason):
     wrapper = BootstrapSE(model, statistic=statistic, n_resamples=100 if callable(statistic) else 5)
     wrapper.set_params(random_state=0).fit(NUMBERS.to_numpy()[:, :2].round(), Y.to_numpy())
