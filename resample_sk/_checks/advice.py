@@ -19,7 +19,7 @@ FEW_UNITS = 50
 _FEW_DEGREES = 6
 _SKEWED = 0.02  # of the acceleration: a skewness of about 0.5 in 20 rows
 STUDENTIZED = "for a mean, method='studentized' covers better"
-BOOTSTRAP = "bootstrap() covers better, and for a mean its method='studentized' best"
+BOOTSTRAP = "bootstrap() covers better"
 
 
 def describe(scheme: Any) -> str:

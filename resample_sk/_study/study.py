@@ -63,7 +63,7 @@ class Study(ABC):
     shape, names, estimate
         The statistic's shape, its components' names, and its value for all the data, as a vector.
     n_parameters
-        Roughly how many parameters are fitted to each resample; 0 if no model is.
+        How many coefficients a smooth model fits to each resample; 0 for anything else.
     remarks
         Sentences that say how the statistic was defined, to be printed under a summary.
     curve

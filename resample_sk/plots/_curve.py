@@ -162,7 +162,7 @@ class CurveDisplay(Display):
         from matplotlib.lines import Line2D
 
         def line(x: Any, y: Any, label: str, style: str = ":") -> None:
-            look = {"color": MUTED, "linestyle": style, "linewidth": 1, "zorder": 1}
+            look: dict[str, Any] = {"color": MUTED, "linestyle": style, "linewidth": 1, "zorder": 1}
             # Unlike ax.plot, this leaves the limits of the axes as they are.
             ax.add_artist(Line2D(x, y, label=label, gid=_REFERENCE, **look))
 

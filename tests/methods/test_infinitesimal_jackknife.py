@@ -73,7 +73,7 @@ def test_efron_stein_variance(data, statistic, expected):
     assert result.efron_stein_variance() == pytest.approx(expected, abs=6e-7)
 
 
-@pytest.mark.filterwarnings("ignore:The jackknife needs a smooth")
+@pytest.mark.filterwarnings("ignore:The jackknife needs a smooth", "ignore:Every resample gives")
 def test_efron_stein_variance_removes_most_of_the_jackknifes_bias():
     """For 30 fair signs only their count matters, so the expectations are exact.
 

@@ -34,6 +34,8 @@ from tests.format.cases import (
     y,
 )
 
+RESAMPLED = [name for name in REAL if name != "bagging"]  # an ensemble's own members are read
+
 
 def run(memory, statistic=mean, **changes):
     options = {"n_resamples": 200, "random_state": 0, **changes}
@@ -44,7 +46,7 @@ def files(folder):
     return sorted(file for file in folder.rglob("*") if file.is_file())
 
 
-@pytest.mark.parametrize("name", [*CALLS, *SCHEMES, *REAL])
+@pytest.mark.parametrize("name", [*CALLS, *SCHEMES, *RESAMPLED])
 def test_a_second_call_computes_nothing_and_changes_nothing(name, tmp_path, computed):
     ask = attributes if name in SCHEMES else answers
     expected = ask(make(name))
@@ -55,7 +57,7 @@ def test_a_second_call_computes_nothing_and_changes_nothing(name, tmp_path, comp
     assert not computed
 
 
-@pytest.mark.parametrize("name", [*CALLS, *REAL])
+@pytest.mark.parametrize("name", [*CALLS, *RESAMPLED])
 def test_half_a_run_is_finished_by_other_workers(name, tmp_path, computed):
     expected = attributes(make(name, memory=tmp_path))
     total, n_files = len(computed), len(files(tmp_path))
@@ -181,9 +183,10 @@ def test_more_resamples_cost_only_their_own_inner_resampling(method, tmp_path, c
 @pytest.mark.filterwarnings("ignore::resample_sk.exceptions.ResamplingWarning")
 @pytest.mark.parametrize(
     ("scheme", "method", "n_whole"),
-    [("paired", "tilting", 2), ("wild", "basic", 1), (schemes.Residual("out_of_fold"), "basic", 1)],
+    [("paired", "tilting", 3), ("wild", "basic", 1), (schemes.Residual("out_of_fold"), "basic", 1)],
 )
 def test_only_fits_to_all_the_data_are_made_again(scheme, method, n_whole, tmp_path, monkeypatch):
+    """The three are the full fit, the check on shuffled rows, and the jackknife's estimate."""
     fits, fit = [], Refitter.__call__
     monkeypatch.setattr(Refitter, "__call__", lambda *given: fits.append(1) or fit(*given))
     wrapper = rs.BootstrapSE(
