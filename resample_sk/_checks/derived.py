@@ -24,6 +24,17 @@ def undefined(old: Array, new: Array, names: list[str], failures: FailureLog) ->
     ]
 
 
+def fixed_proportions(names: Array) -> list[str]:
+    """For the proportions of 0 or 1 on which a function or a difference depends."""
+    if not len(names):
+        return []
+    return [
+        f"The proportion is 0 or 1 for {listing(names)}, so it is the same in every resample, and "
+        "these intervals leave its error out. That is no evidence of certainty. Its own result has "
+        "an exact binomial limit; work out what that limit would give here."
+    ]
+
+
 def lost_in_noise(names: Array) -> list[str]:
     """For the outputs of an after-bootstrap result that its Monte Carlo error swamps."""
     if not len(names):

@@ -34,6 +34,10 @@ _WORDS = {
         "the splits of {}, which the estimator makes inside its own fit",
         "Make it a step of a Pipeline, or fix its parameters",
     ),
+    "made by its code": (
+        "the splits that {} makes inside its own fit",
+        "Fix what it chooses by them, and tune that with GridSearchCV",
+    ),
     "clusters": (
         "the folds of {}, whose own splits or groups divide the clusters",
         "Give it GroupKFold and no groups of its own, or groups made of whole clusters",
@@ -51,9 +55,6 @@ _WITHOUT_COPIES = (
 
 def leak_notes(fitter: Fitter, plan: Plan) -> list[str]:
     """Warn of inner splits that will put copies of a row, or one cluster, on both sides."""
-    leaks = find_leaks(fitter.refitter, fitter.fitted)
-    if not leaks:
-        return []
     some = plan.resamples(0, min(plan.n_resamples, 8))
     has_copies = any(np.bincount(some.rows(b)[0]).max() > 1 for b in range(len(some)))
     if not has_copies and not fitter.design.clustered:
@@ -63,7 +64,7 @@ def leak_notes(fitter: Fitter, plan: Plan) -> list[str]:
         "will fall on both sides of an inner split, which favours overfitting in every refit. "
         f"They cannot be kept together in {_described(leak)}."
         + ("" if fitter.design.clustered else _WITHOUT_COPIES)
-        for leak in leaks
+        for leak in find_leaks(fitter.refitter, fitter.fitted, fitter.hidden_splitters)
     ]
 
 
@@ -72,7 +73,7 @@ def moving_fold_notes(fitter: Fitter) -> list[str]:
     return [
         "The jackknife multiplies each change by n - 1, so its standard error and bias can be "
         f"far off: leaving out a row moves others across {_described(leak)}, or use BootstrapSE."
-        for leak in find_leaks(fitter.refitter, fitter.fitted)
+        for leak in find_leaks(fitter.refitter, fitter.fitted, fitter.hidden_splitters)
         if leak.cause != "clusters"
     ]
 

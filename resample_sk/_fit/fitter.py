@@ -29,6 +29,7 @@ from .known.weights import why_no_weights
 from .one_fit import Refit
 from .refit import prefit
 from .refit.fits import RefittedFits
+from .refit.hidden_splits import watch_splits
 from .refit.refitter import Refitter
 
 # The scikit-learn settings that change what a fit does. They hold for later refits too.
@@ -53,6 +54,8 @@ class Fitter:
         Why the latest run that was refitted was not batched, as a clause.
     checked_statistics
         For each statistic that reads real estimators: why batched ones will not do, or None.
+    hidden_splitters
+        The names of the parts whose own code was seen to split the rows in a fit to all the data.
     """
 
     def __init__(
@@ -71,6 +74,7 @@ class Fitter:
         self.differs_from_refit = False
         self.engine_reason: str | None = None
         self.checked_statistics: dict[Any, str | None] = {}
+        self.hidden_splitters: list[str] = []
         self.fitted = self._fit_whole() if fitted is None else fitted
 
     @classmethod
@@ -234,7 +238,7 @@ class Fitter:
 
     def _fit_whole(self, number: int | None = None) -> Estimator:
         numbers = None if number is None else np.array([number])
-        with config_context(**self.config):
+        with config_context(**self.config), watch_splits(self.estimator, self.hidden_splitters):
             return self.refitter(Resamples(self.design, 1, numbers=numbers), 0).model
 
     @property

@@ -35,6 +35,23 @@ def basic(estimate: Array, replicates: Array) -> Limit:
     return lambda level: 2 * estimate - quantiles(1 - level)
 
 
+def symmetric(estimate: Array, replicates: Array, tolerance: Array) -> Limit:
+    """The estimate, plus or minus a quantile of the replicates' distances from it.
+
+    If no replicate passes the estimate on one side, as for a maximum, the truth lies on that side,
+    and the limits are the basic ones.
+    """
+    changes = replicates - estimate
+    is_two_sided = np.any(changes > tolerance, axis=0) & np.any(changes < -tolerance, axis=0)
+    distances, reflected = columns.Quantiles(np.abs(changes)), basic(estimate, replicates)
+
+    def limit(level: Array) -> Array:
+        about_estimate = estimate + np.sign(level - 0.5) * distances(np.abs(2 * level - 1))
+        return np.where(is_two_sided, about_estimate, reflected(level))
+
+    return limit
+
+
 def studentized(estimate: Array, se: Array, pivots: Array) -> Limit:
     """The bootstrap-t (Efron 1992, eq. 3.10)."""
     quantiles = columns.Quantiles(pivots)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._checks.comparison import inherited_notes
+from .._checks.derived import fixed_proportions
 from .._messages import listing
 from .._study.difference import DifferenceStudy, subtract
 from .._study.study import Study
@@ -22,7 +23,10 @@ SAME_BOOTSTRAP = "Give both the same scheme, n_resamples and integer random_stat
 def bootstrap_difference(a: BootstrapRun, b: BootstrapRun, scoring: Any) -> BootstrapRun:
     check_same_rows(a.study, b.study)
     check_same_resamples(a.plan, b.plan, SAME_BOOTSTRAP)
-    return _difference(a, b, a.raw_replicates, b.raw_replicates, scoring)
+    run = _difference(a, b, a.raw_replicates, b.raw_replicates, scoring)
+    of_a, of_b = run.study.places
+    run.notes += fixed_proportions(np.array(run.names)[a.is_at_bound[of_a] | b.is_at_bound[of_b]])
+    return run
 
 
 def jackknife_difference(a: JackknifeRun, b: JackknifeRun, scoring: Any) -> JackknifeRun:

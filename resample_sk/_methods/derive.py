@@ -6,13 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from .._checks.derived import lost_in_noise, undefined
+from .._checks.derived import fixed_proportions, lost_in_noise, undefined
 from .._inference import columns, internal_error
 from .._inference.differences import carried_through
 from .._run.failures import FailureLog
 from .._study.derivation import Derivation
 from .._study.derived import DerivedStudy
 from .._typing import Array
+from .run import BootstrapRun
 
 
 def derived_run(run: Any, replicates: Array, derivation: Derivation) -> Any:
@@ -22,7 +23,18 @@ def derived_run(run: Any, replicates: Array, derivation: Derivation) -> Any:
     derived = run.with_values(study, study.estimate, mapped)
     derived.n_failed += failures.n_failed
     derived.notes += undefined(replicates, mapped, study.names, failures)
+    if isinstance(run, BootstrapRun):
+        derived.notes += fixed_proportions(_bounds_that_matter(run, derivation))
     return derived
+
+
+def _bounds_that_matter(run: BootstrapRun, derivation: Derivation) -> Array:
+    """The names of the proportions of 0 or 1 whose change would change the function's value."""
+    places = np.flatnonzero(run.is_at_bound)
+    moved = np.tile(run.estimate, (len(places) + 1, 1))
+    moved[np.arange(len(places)), places] = np.clip(run.estimate[places], 0.01, 0.99)
+    values = np.nan_to_num(derivation(moved))
+    return np.array(run.names)[places[np.any(values[:-1] != values[-1], axis=1)]]
 
 
 def derived_influence(saved: dict[str, Any], derivation: Derivation) -> dict[str, Any]:

@@ -83,7 +83,8 @@ class BootstrapResult(ResampledResult):
             - ``"expanded"`` where rows or clusters are drawn, and for the Bayesian scheme;
             - ``"restricted"`` for the wild scheme around least squares;
             - ``"satterthwaite"`` for other wild, and for residual and block schemes;
-            - ``"stretched"`` for subsamples, or ``"basic"`` above 2,000 rows;
+            - ``"stretched"`` for subsamples, but ``"symmetric"`` for a rough statistic such as a
+              median, and ``"basic"`` above 2,000 rows;
             - ``"t"`` for half-samples, and ``"percentile"`` for any other scheme.
 
             The other methods are ``"bca"``, ``"bc"``, ``"normal"``, ``"studentized"``,

@@ -23,6 +23,8 @@ class DifferenceStudy(Study):
         Where each component of the difference is in the first statistic and in the second.
     """
 
+    remarks = ("Each estimate is a difference: a less b.",)
+
     def __init__(
         self,
         first: Study,

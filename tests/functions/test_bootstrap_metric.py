@@ -16,7 +16,7 @@ from scipy import stats
 from sklearn import metrics
 from sklearn.linear_model import LogisticRegression
 
-from resample_sk import BootstrapExcessError, bootstrap, bootstrap_metric, bootstrap_score
+from resample_sk import BootstrapExcessError, bootstrap, bootstrap_metric, bootstrap_score, compare
 from resample_sk.exceptions import ResamplingWarning
 from resample_sk.schemes import Given
 from tests.oracles import assert_se, from_r
@@ -430,3 +430,18 @@ def test_an_f1_of_0_has_room_for_the_true_positives_that_were_never_seen():
     share = 1 - 0.025 ** (1 / 20)
     high = bootstrap_metric(y_true, y_pred, "f1", n_resamples=99).confidence_interval().high
     assert 2 * share / (1 + share) <= high <= 2 * share
+
+
+def test_what_is_made_from_a_proportion_of_one_says_that_its_error_is_left_out():
+    y = np.repeat([1, 0], 20)
+    found, missed = np.r_[y[:36], 1, 1, 1, 1], np.r_[0, 0, 0, y[3:38], 1, 1]
+    a, b = (
+        bootstrap_metric(y, labels, ["sensitivity", "specificity"], n_resamples=99, random_state=0)
+        for labels in (found, missed)
+    )
+    with pytest.warns(ResamplingWarning, match="0 or 1 for 'sensitivity'.*no evidence"):
+        a.derive(lambda both: both.sum() - 1)
+    assert "no evidence" not in str(a.derive(lambda both: 1 - both[1]).summary())
+    difference = str(compare(a, b).summary())
+    assert "0 or 1 for 'sensitivity'" in difference
+    assert "a less b" in difference

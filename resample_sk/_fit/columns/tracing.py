@@ -67,12 +67,19 @@ class Place(NamedTuple):
 
 @dataclass
 class Reference:
-    """A step of the full fit, with its columns."""
+    """A step of the full fit, with its columns.
+
+    Attributes
+    ----------
+    is_misnamed
+        It inherits its names from a class that would give other columns.
+    """
 
     step: Estimator
     inputs: list[Column]
     outputs: list[Column] = field(default_factory=list)
     probe: Probe | None = None
+    is_misnamed: bool = False
 
 
 class Tracer:
@@ -153,10 +160,15 @@ class Tracer:
         output = None
         if reference is not None and self.is_full_fit:
             reference.probe = Probe.of(step, place.get_input)
-            output = reference.probe.output if reference.probe else None
+            if reference.probe:
+                output = reference.probe.output
+                parent = known.parent_that_names(step)
+                reference.is_misnamed = bool(parent) and not reference.probe.follows(step, parent)
         elif reference is not None and reference.probe and _kept(columns) == reference.inputs:
             output = output_of(step, reference.probe.X)
         reader = place.reader if output is None else output.values.shape[1]
+        if reference is not None and reference.is_misnamed:
+            names = None
         if output is not None:
             names = output.labels or (names if len(names or ()) == reader else None)
         labelled = _by_label(step, columns, names, reader, reference)

@@ -258,7 +258,12 @@ def runs_foreign_code(part: Any) -> bool:
         type(part).__module__,
         *(getattr(f, "__module__", None) or "numpy" for f in functions),
     ]
-    return any(module.partition(".")[0] not in _KNOWN_LIBRARIES for module in modules)
+    return any(map(is_foreign, modules))
+
+
+def is_foreign(module: str) -> bool:
+    """Whether the module with this name belongs to a library that we do not know."""
+    return module.partition(".")[0] not in _KNOWN_LIBRARIES
 
 
 def name_of(estimator: Estimator) -> str:

@@ -28,9 +28,13 @@ class Leak(NamedTuple):
     name: str
 
 
-def find_leaks(refitter: Refitter, fitted: Estimator) -> list[Leak]:
-    """The leaks of the refitter's estimator, whose fit to all the data is ``fitted``."""
+def find_leaks(refitter: Refitter, fitted: Estimator, hidden_splitters: list[str]) -> list[Leak]:
+    """The leaks of the refitter's estimator, whose fit to all the data is ``fitted``.
+
+    The parts that were seen to split in that fit count only if no leak explains them.
+    """
     found = [*_in_parameters(refitter), *_made_in_fit(refitter, fitted), *_seen_in_a_fit(refitter)]
+    found = found or [Leak("made by its code", name) for name in hidden_splitters]
     return list(dict.fromkeys(found))
 
 

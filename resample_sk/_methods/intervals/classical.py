@@ -34,6 +34,10 @@ def basic(run: BootstrapRun) -> Limits:
     return Limits(run, intervals.basic(run.estimate, run.replicates))
 
 
+def symmetric(run: BootstrapRun) -> Limits:
+    return Limits(run, intervals.symmetric(run.estimate, run.replicates, run.tolerance))
+
+
 def bc(run: BootstrapRun) -> Limits:
     return _corrected(run, 0.0).unless_degenerate("BC")
 

@@ -83,12 +83,12 @@ def satterthwaite(run: BootstrapRun) -> Limits:
 def stretched(run: BootstrapRun) -> Limits:
     """BCa with its arms stretched, for subsamples, whose tails are too short to read further out.
 
-    A rough statistic gets the basic interval, which is valid even for an extreme.
+    A rough statistic gets the symmetric interval, which is valid even for an extreme.
     """
     expansion, acceleration = expansion_of(run), acceleration_of(run)[0]
     z0 = intervals.bias_correction(run.estimate, run.replicates, run.tolerance)
     bca = Limits.at_percentiles(run, partial(intervals.bca_level, z0, acceleration))
-    basic = intervals.basic(run.estimate, run.replicates)
+    symmetric = intervals.symmetric(run.estimate, run.replicates, run.tolerance)
     centre = bca.limit(np.full(len(z0), 0.5))
 
     def limit(level: Array) -> Array:
@@ -96,7 +96,7 @@ def stretched(run: BootstrapRun) -> Limits:
         factor = expansion.score(level) / ndtri(level)
         with np.errstate(invalid="ignore"):
             smooth = centre + factor * (bca.limit(level) - centre)
-        return np.where(expansion.is_rough | np.isinf(centre), basic(level), smooth)
+        return np.where(expansion.is_rough | np.isinf(centre), symmetric(level), smooth)
 
     return Limits(run, limit, tail=expansion.tail)
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..._checks import advice
+from ..._study.plain.study import PlainStudy
 from ..._typing import Array
 from ...schemes._plan import Family
 from .classical import acceleration_of
@@ -33,7 +34,7 @@ def hints(interval: Interval, null: Array | None) -> list[str]:
     found += advice.other_centre(run.plan, run.bias, run.se)
     if run.study.why_rough() or run.study.default_interval:
         return found
-    is_plain = run.study.model is None and not run.design.clustered
+    is_plain = isinstance(run.study, PlainStudy) and run.trials is None and not run.design.clustered
     if method == "expanded" and run.family is Family.ROWS and is_plain:
         acceleration = np.where(expansion_of(run).is_rough, 0, acceleration_of(run)[0])
         return found + advice.skewed(run.design.n_rows, acceleration, advice.STUDENTIZED)

@@ -70,6 +70,7 @@ METHODS = {
         "Satterthwaite t", expanded.satterthwaite, {Family.WILD, Family.RESIDUAL, Family.BLOCKS}
     ),
     "stretched": Method("stretched BCa", expanded.stretched, {Family.SUBSAMPLES}),
+    "symmetric": Method("symmetric", classical.symmetric, {Family.SUBSAMPLES}),
     "bca": Method("BCa", classical.bca, _ROWS),
     "t": Method("t", classical.student, _HALVES),
     "normal": Method("normal", classical.normal, _ALL),
@@ -97,7 +98,11 @@ _DEFAULTS = {
     Family.DESIGNED_HALVES: "t",
 }
 # A jackknife has nothing to add for a statistic that is known to be rough.
-_FOR_ROUGH = {Family.WILD: "percentile", Family.RESIDUAL: "percentile", Family.SUBSAMPLES: "basic"}
+_FOR_ROUGH = {
+    Family.WILD: "percentile",
+    Family.RESIDUAL: "percentile",
+    Family.SUBSAMPLES: "symmetric",
+}
 
 
 def valid_methods(run: BootstrapRun) -> list[str]:

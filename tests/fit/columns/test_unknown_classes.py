@@ -205,3 +205,24 @@ def test_copies_are_found_and_noisy_columns_are_trusted_only_in_place(seed, orde
     partners, is_certain = match_columns(own, reference, np.arange(5), np.zeros(5, dtype=bool))
     assert_array_equal(partners, range(5) if is_noisy else order)
     assert is_certain == (not is_noisy or order == sorted(order))
+
+
+class Reversed(StandardScaler):
+    def transform(self, X):
+        return super().transform(X)[:, ::-1]
+
+
+class Clipped(StandardScaler):
+    def transform(self, X):
+        return np.clip(super().transform(X), -1.5, 1.5)
+
+
+@pytest.mark.parametrize(
+    ("step", "names"),
+    [(Reversed(), ["feature0", "feature1", "feature2"]), (Clipped(), ["age", "dose", "bmi"])],
+)
+def test_inherited_names_stand_only_if_the_columns_follow_those_of_the_parent(step, names):
+    model = make_pipeline(step, LinearRegression())
+    boot = fit(model, statistic="coef_")
+    assert list(boot.names_) == names
+    assert_allclose(boot.replicates_, loop(model, VALUES, y, ROWS, lambda m: m[-1].coef_))

@@ -1,5 +1,8 @@
 """Copies of a row, and rows of a cluster, stay on one side of every inner split."""
 
+import sys
+import warnings
+
 import numpy as np
 import pytest
 import sklearn
@@ -23,11 +26,13 @@ from sklearn.model_selection import (
     PredefinedSplit,
     ShuffleSplit,
     TunedThresholdClassifierCV,
+    cross_val_score,
+    train_test_split,
 )
 from sklearn.multioutput import RegressorChain
 from sklearn.naive_bayes import GaussianNB
 from sklearn.neighbors import KNeighborsClassifier
-from sklearn.pipeline import make_pipeline
+from sklearn.pipeline import Pipeline, make_pipeline
 from sklearn.preprocessing import StandardScaler, TargetEncoder
 
 from resample_sk import BootstrapSE, BootstrapSearchCV, JackknifeBias
@@ -237,3 +242,50 @@ def test_target_encoding():
 def test_where_they_cannot_be_kept_together_it_says_so(model, cure):
     with pytest.warns(ResamplingWarning, match=f"Copies of a row .* {cure}"):
         fitted(model, data=X)
+
+
+def by_a_held_out_share(model, X, y):
+    train, test = train_test_split(np.arange(len(y)), random_state=0)
+    return model.fit(X[train], y[train]).score(X[test], y[test])
+
+
+def by_folds(model, X, y):
+    return cross_val_score(model, X, y, cv=3).mean()
+
+
+def by_the_training_rows(model, X, y):
+    return model.fit(X, y).score(X, y)
+
+
+class SelfTuned(RegressorMixin, BaseEstimator):
+    def __init__(self, judge=by_folds):
+        self.judge = judge
+
+    def fit(self, X, y):
+        best = max((Ridge(0.1), Ridge(10)), key=lambda model: self.judge(model, X, y))
+        self.coef_ = best.fit(X, y).coef_
+        return self
+
+    def predict(self, X):
+        return X @ self.coef_
+
+
+@pytest.mark.parametrize("judge", [by_a_held_out_share, by_folds])
+def test_a_split_that_leaves_no_trace_is_reported(judge):
+    model = make_pipeline(StandardScaler(), SelfTuned(judge))
+    with pytest.warns(ResamplingWarning, match="splits that SelfTuned makes inside its own fit"):
+        BootstrapSE(model, scheme=Given(ROWS)).fit(X, y)
+    assert sys.getprofile() is None
+
+
+class OwnPipeline(Pipeline):
+    def fit(self, X, y):
+        return super().fit(X, y)
+
+
+def test_a_guarded_search_around_a_class_that_does_not_split_is_silent():
+    search = GridSearchCV(SelfTuned(), {"judge": [by_the_training_rows]}, cv=3)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        BootstrapSE(OwnPipeline([("search", search)]), scheme=Given(ROWS)).fit(X, y)
+    assert not caught

@@ -11,7 +11,7 @@ from sklearn.linear_model import LinearRegression, Ridge
 
 from resample_sk import BootstrapSE, bootstrap, infinitesimal_jackknife, jackknife
 from resample_sk.exceptions import ResamplingWarning
-from resample_sk.schemes import Block, DeleteBlocks
+from resample_sk.schemes import Block, DeleteBlocks, Subsample
 
 SKEWED = np.exp(0.8 * stats.norm.ppf(np.random.default_rng(0).permutation(25) / 25 + 0.02))
 FORMAT_1 = Path(__file__).parents[2] / "fixtures" / "format_1"
@@ -170,6 +170,16 @@ def test_subsamples_stretch_for_a_mean_and_stay_basic_for_a_maximum():
     with pytest.warns(ResamplingWarning, match="moves well away"):
         largest = bootstrap(np.linspace(0, 1, 100), lambda x, axis: x.max(axis), **options)
     assert largest.confidence_interval() == largest.confidence_interval(method="basic")
+
+
+def test_the_subsample_interval_of_a_median_is_symmetric():
+    x, m = np.random.default_rng(0).lognormal(size=61), 15
+    result = bootstrap(x, np.median, scheme=Subsample(m), n_resamples=999, random_state=0)
+    distances = np.sort(np.abs(result.replicates - np.median(x))) * np.sqrt(m / (61 - m))
+    half_width = distances[950 - 1]  # 0.95 * (999 + 1)
+    assert_allclose(result.confidence_interval(), np.median(x) + half_width * np.array([-1, 1]))
+    assert result.p_value(np.median(x) + 1.001 * half_width) <= 0.05
+    assert result.p_value(np.median(x) + 0.999 * half_width) > 0.05
 
 
 @pytest.mark.parametrize(
