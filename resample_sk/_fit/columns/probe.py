@@ -4,15 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
-from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from ..._data import rows as containers
-from ..._inference.matching import match_columns
 from ..._run.capture import captured
 from ..._typing import Array, Estimator, IntArray
 
@@ -45,16 +42,6 @@ class Probe:
             return None
         output = output_of(step, X)
         return None if output is None else Probe(X, output)
-
-    def follows(self, step: Estimator, parent: Any) -> bool:
-        """Whether each output follows the one that the ``parent`` class would put in its place."""
-        theirs = output_of(SimpleNamespace(transform=partial(parent.transform, step)), self.X)
-        if theirs is None or theirs.values.shape != self.output.values.shape:
-            return False
-        places = np.arange(theirs.values.shape[1])
-        no_vouching = np.zeros(len(places), dtype=bool)
-        partners, is_certain = match_columns(self.output.values, theirs.values, places, no_vouching)
-        return is_certain and np.array_equal(partners, places)
 
 
 def output_of(step: Estimator, X: Any) -> Output | None:

@@ -12,6 +12,7 @@ from ..._typing import Array, BoolArray, Estimator, IntArray
 from ..findings import OtherColumns
 from ..known.columns import keeps_columns
 from ..known.composites import unwrap
+from .claims import hands_columns_on
 from .probe import some_rows
 from .tracing import Column, Place, Tracer, keys_of
 
@@ -93,7 +94,7 @@ class Schema:
         reads_codes: bool = True,
     ) -> None:
         self._stop, self._reads_codes = stop, reads_codes
-        self._inputs = [Column(name) for name in names]
+        self._inputs = _inputs_of(fitted, X, names)
         tracer = Tracer(reads_codes)
         self.columns = self._trace(fitted, tracer, X)
         self._references, self.selects = tracer.references, tracer.selects
@@ -140,3 +141,15 @@ class Schema:
             return self._inputs
         reader = chain[len(steps)] if len(steps) < len(chain) else None
         return tracer.chain(steps, self._inputs, Place((), reader, partial(some_rows, X)))
+
+
+def _inputs_of(fitted: Estimator, X: Any, names: list[str]) -> list[Column]:
+    """The columns that reach the first step: those of X, unless a wrapper changes them."""
+    if hands_columns_on(fitted, X):
+        return [Column(name) for name in names]
+    transformers, final = unwrap(fitted)
+    first = [*transformers, final][0]
+    if hasattr(first, "feature_names_in_"):
+        return [Column(str(name)) for name in first.feature_names_in_]
+    width = getattr(first, "n_features_in_", len(names))
+    return [Column(f"x{j}", anonymous=True) for j in range(width)]

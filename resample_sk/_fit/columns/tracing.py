@@ -17,6 +17,7 @@ from ..._typing import Estimator
 from ..known import columns as known
 from ..known import components
 from ..known.composites import active_steps, is_estimator, name_of
+from .claims import is_misnamed
 from .probe import Output, Probe, output_of, transformed
 from .unions import branches, prefixed
 
@@ -72,7 +73,7 @@ class Reference:
     Attributes
     ----------
     is_misnamed
-        It inherits its names from a class that would give other columns.
+        Its columns are not those that its parent class, or its ``get_support``, would give.
     """
 
     step: Estimator
@@ -117,6 +118,11 @@ class Tracer:
         if known.keeps_columns(step):
             shifts = known.flips_about_a_constant(step)
             return [c._replace(shifted=True) if shifts and c.sign < 0 else c for c in columns]
+        if self.is_full_fit and is_misnamed(step, place.get_input):
+            self.references[place.path] = Reference(step, _kept(columns), is_misnamed=True)
+        reference = self.references.get(place.path)
+        if reference is not None and reference.is_misnamed and type(reference.step) is type(step):
+            return self._unknown(step, columns, None, place, reference)
         if isinstance(step, Pipeline):
             return self.chain([inner for _, inner in active_steps(step)], columns, place)
         if isinstance(step, ColumnTransformer | FeatureUnion):
@@ -160,15 +166,10 @@ class Tracer:
         output = None
         if reference is not None and self.is_full_fit:
             reference.probe = Probe.of(step, place.get_input)
-            if reference.probe:
-                output = reference.probe.output
-                parent = known.parent_that_names(step)
-                reference.is_misnamed = bool(parent) and not reference.probe.follows(step, parent)
+            output = reference.probe.output if reference.probe else None
         elif reference is not None and reference.probe and _kept(columns) == reference.inputs:
             output = output_of(step, reference.probe.X)
         reader = place.reader if output is None else output.values.shape[1]
-        if reference is not None and reference.is_misnamed:
-            names = None
         if output is not None:
             names = output.labels or (names if len(names or ()) == reader else None)
         labelled = _by_label(step, columns, names, reader, reference)

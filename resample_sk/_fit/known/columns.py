@@ -33,20 +33,6 @@ def is_known(part: Any) -> bool:
     return type(part).__module__.startswith("sklearn.")
 
 
-def parent_that_names(step: Estimator) -> Any:
-    """The class whose columns the step's inherited names describe, if it overrides ``transform``.
-
-    None if the step's ``get_feature_names_out`` was written, or mixed in, for its own transform.
-    """
-    lineage = type(step).__mro__
-    for parent in lineage[1:]:
-        has_both = hasattr(parent, "transform") and hasattr(parent, "get_feature_names_out")
-        if has_both and parent.transform is not type(step).transform:  # type: ignore[attr-defined]
-            own = lineage[: lineage.index(parent)]
-            return None if any("get_feature_names_out" in vars(c) for c in own) else parent
-    return None
-
-
 def is_known_throughout(estimator: Estimator) -> bool:
     """Whether the estimator and all its parts are scikit-learn's own, and run no other code."""
     return all(is_known(p) and not _calls_a_function(p) for p in everything_in(estimator))

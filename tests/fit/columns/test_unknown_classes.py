@@ -13,8 +13,9 @@ from scipy import sparse
 from sklearn.base import BaseEstimator, RegressorMixin, TransformerMixin
 from sklearn.compose import make_column_transformer
 from sklearn.decomposition import PCA
+from sklearn.feature_selection import SelectKBest, f_regression
 from sklearn.linear_model import LinearRegression, LogisticRegression, Ridge
-from sklearn.pipeline import make_pipeline
+from sklearn.pipeline import Pipeline, make_pipeline
 from sklearn.preprocessing import OneHotEncoder, StandardScaler
 
 from resample_sk import BootstrapSE
@@ -226,3 +227,47 @@ def test_inherited_names_stand_only_if_the_columns_follow_those_of_the_parent(st
     boot = fit(model, statistic="coef_")
     assert list(boot.names_) == names
     assert_allclose(boot.replicates_, loop(model, VALUES, y, ROWS, lambda m: m[-1].coef_))
+
+
+class ReversingSelector(SelectKBest):
+    def transform(self, X):
+        return super().transform(X)[:, ::-1]
+
+
+class ReversingPipeline(Pipeline):
+    def fit(self, X, y):
+        return super().fit(np.asarray(X)[:, ::-1], y)
+
+    def predict(self, X):
+        return super().predict(np.asarray(X)[:, ::-1])
+
+
+class OwnSearch(RegressorMixin, BaseEstimator):
+    def __init__(self, arrange=None):
+        self.arrange = arrange
+
+    def fit(self, X, y):
+        self.best_estimator_ = LinearRegression(fit_intercept=False).fit(self.arrange(X), y)
+        return self
+
+    def predict(self, X):
+        return self.best_estimator_.predict(self.arrange(X))
+
+
+NEUTRAL, PLAIN = ["feature0", "feature1", "feature2"], LinearRegression(fit_intercept=False)
+
+
+@pytest.mark.parametrize(
+    ("model", "names", "order"),
+    [
+        (make_pipeline(ReversingSelector(f_regression, k=3), PLAIN), NEUTRAL, [2, 1, 0]),
+        (ReversingPipeline([("model", PLAIN)]), NEUTRAL, [2, 1, 0]),
+        (OwnSearch(lambda X: np.asarray(X)[:, ::-1]), NEUTRAL, [2, 1, 0]),
+        (OwnSearch(lambda X: X[["bmi", "age", "dose"]]), ["bmi", "age", "dose"], [2, 0, 1]),
+        (OwnSearch(np.asarray), ["age", "dose", "bmi"], [0, 1, 2]),
+    ],
+)
+def test_a_class_that_only_looks_familiar_is_checked(model, names, order):
+    boot = fit(model)
+    assert list(boot.names_) == names
+    assert_allclose(boot.replicates_, SLOPES[:, order])
