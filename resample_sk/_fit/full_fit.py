@@ -83,7 +83,7 @@ class FullFit:
     @cached_property
     def guard(self) -> LinearGuard | None:
         """Finds the coefficients that cannot be estimated, if there is a ``table`` of them."""
-        if self.table is None:
+        if self.table is None or not self.schema.starts_from_X:
             return None
         return LinearGuard(self.fitted, self.data, self.schema, self.table)
 
@@ -99,14 +99,13 @@ class FullFit:
             width = features_of(self.fitted, some_rows(self.data.X)).matrix.shape[1]
         except Exception:
             return None
-        is_traced = width == self.schema.kept.sum()
+        is_traced = width == self.schema.kept.sum() and self.schema.starts_from_X
         return LinearGuard(self.fitted, self.data, self.schema, Table()) if is_traced else None
 
     def coefficients(self, refit: Refit, placement: Placement) -> tuple[Array, Array]:
         """A refit's intercepts and coefficients, in the full fit's classes and columns."""
         table, guard, (steps, final) = self.table, self.guard, unwrap(refit.model)
         assert table is not None
-        assert guard is not None
         placement.report_unmatched()
         intercept, coef = map(finite, table.read(final))
         if table.inputs is not None:
@@ -115,6 +114,8 @@ class FullFit:
         if not same_classes(refit.model, self.fitted):
             intercept, coef = table.in_full_classes(final, self.final)
         coef = placement.arrange(coef)
+        if guard is None:
+            return intercept, coef
         lost, intercept_lost = guard.check(refit, placement)
         coef[:, lost] = np.nan
         return intercept + (np.nan if intercept_lost else 0), coef

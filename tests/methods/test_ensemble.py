@@ -20,7 +20,7 @@ from sklearn.ensemble import (
 )
 from sklearn.linear_model import Ridge, RidgeClassifier
 from sklearn.naive_bayes import GaussianNB
-from sklearn.pipeline import make_pipeline
+from sklearn.pipeline import Pipeline, make_pipeline
 from sklearn.preprocessing import OneHotEncoder
 
 from resample_sk import InfinitesimalJackknife
@@ -204,3 +204,14 @@ def test_other_models_have_no_predict_se():
         fitted.predict_se(NEW)
     with pytest.raises(ValueError, match="not fitted"):
         clone(fitted).predict_se(NEW)
+
+
+def test_a_wrapper_that_may_change_the_predictions_is_refused():
+    class Exponentiated(Pipeline):
+        def predict(self, X):
+            return np.exp(super().predict(X))
+
+    X = np.random.default_rng(0).normal(size=(30, 2))
+    model = Exponentiated([("forest", RandomForestRegressor(5, random_state=0))])
+    with pytest.raises(ValueError, match="Exponentiated may change the rows or the predictions"):
+        InfinitesimalJackknife(model).fit(X, X[:, 0])

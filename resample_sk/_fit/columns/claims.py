@@ -13,14 +13,13 @@ from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
-from sklearn.pipeline import Pipeline
 
 from ..._data import rows as containers
 from ..._inference.matching import is_monotone_in, match_columns
 from ..._run.capture import captured
 from ..._typing import Estimator
 from ..known.columns import is_known
-from ..known.composites import fitted_parts, is_ours, unwrap
+from ..known.composites import fitted_parts, is_unknown_wrapper, unwrap
 from .probe import Probe, output_of, some_rows, transformed
 
 _RESPONSES = ("decision_function", "predict_proba", "predict")
@@ -57,7 +56,7 @@ def _seeming_transform(step: Estimator) -> Callable[[Any], Any] | None:
 def hands_columns_on(fitted: Estimator, X: Any) -> bool:
     """Whether the model answers as the steps and the final model that we find inside it do."""
     steps, final = unwrap(fitted)
-    if final is fitted or not any(map(_is_unknown_wrapper, fitted_parts(fitted))):
+    if final is fitted or not any(map(is_unknown_wrapper, fitted_parts(fitted))):
         return True
     methods = [name for name in _RESPONSES if hasattr(fitted, name) and hasattr(final, name)]
     X = some_rows(X)
@@ -74,8 +73,3 @@ def hands_columns_on(fitted: Estimator, X: Any) -> bool:
         return True
     pairs = zip(*(values.reshape(len(outer), -1).T for values in (outer, inner)))
     return all(is_monotone_in(response, score, if_constant=True) for response, score in pairs)
-
-
-def _is_unknown_wrapper(part: Any) -> bool:
-    wraps = isinstance(part, Pipeline) or "best_estimator_" in getattr(part, "__dict__", ())
-    return wraps and not is_known(part) and not is_ours(part)

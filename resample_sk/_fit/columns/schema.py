@@ -81,6 +81,8 @@ class Schema:
         The name of each column, and whether the full fit keeps it.
     selects
         Whether any of the steps is a selector.
+    starts_from_X
+        False if a wrapper changes the columns before they reach the first step.
     steps
         The full fit's steps that make new columns, at any depth.
     """
@@ -94,7 +96,8 @@ class Schema:
         reads_codes: bool = True,
     ) -> None:
         self._stop, self._reads_codes = stop, reads_codes
-        self._inputs = _inputs_of(fitted, X, names)
+        self.starts_from_X = X is None or hands_columns_on(fitted, X)
+        self._inputs = [*map(Column, names)] if self.starts_from_X else _inner_inputs(fitted, names)
         tracer = Tracer(reads_codes)
         self.columns = self._trace(fitted, tracer, X)
         self._references, self.selects = tracer.references, tracer.selects
@@ -143,10 +146,8 @@ class Schema:
         return tracer.chain(steps, self._inputs, Place((), reader, partial(some_rows, X)))
 
 
-def _inputs_of(fitted: Estimator, X: Any, names: list[str]) -> list[Column]:
-    """The columns that reach the first step: those of X, unless a wrapper changes them."""
-    if hands_columns_on(fitted, X):
-        return [Column(name) for name in names]
+def _inner_inputs(fitted: Estimator, names: list[str]) -> list[Column]:
+    """The columns that reach the first step, by its own account."""
     transformers, final = unwrap(fitted)
     first = [*transformers, final][0]
     if hasattr(first, "feature_names_in_"):

@@ -129,6 +129,7 @@ class Tracer:
             return self._side_by_side(step, _kept(columns), place)
         if hasattr(step, "get_support") and not isinstance(step, FrozenEstimator):
             self.selects = True
+            self._check_selector(step, columns, place)
             support = iter(step.get_support())
             return [c._replace(kept=bool(next(support))) if c.kept else c for c in columns]
         if known.gives_codes(step) and not self.reads_codes:
@@ -144,6 +145,19 @@ class Tracer:
         if known.is_stateless(step) or (known.is_known(step) and names is not None):
             return _by_label(step, columns, names, place.reader, reference)
         return self._unknown(step, columns, names, place, reference)
+
+    def _check_selector(self, step: Estimator, columns: list[Column], place: Place) -> None:
+        """A selector with a transform of its own may keep the order in one fit and not another."""
+        if known.selects_in_order(step):
+            return
+        if self.is_full_fit:
+            probe = Probe.of(step, place.get_input)
+            self.references[place.path] = Reference(step, _kept(columns), probe=probe)
+            return
+        reference = self.references.get(place.path)
+        probe = reference.probe if reference and reference.inputs == _kept(columns) else None
+        if probe is not None and is_misnamed(step, lambda: probe.X):
+            self.unmatched.append(name_of(step))
 
     def _side_by_side(self, step: Estimator, inputs: list[Column], place: Place) -> list[Column]:
         outputs = []
@@ -180,7 +194,8 @@ class Tracer:
         if reference is not None and output is not None:
             labelled, is_certain = self._by_value(labelled, output, reference)
         if not is_certain:
-            hint = ", which has neither get_feature_names_out nor get_support," * (names is None)
+            has_no_names = names is None and not (reference and reference.is_misnamed)
+            hint = ", which has neither get_feature_names_out nor get_support," * has_no_names
             self.unmatched.append(name_of(step) + hint)
         return labelled
 

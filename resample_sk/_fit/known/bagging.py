@@ -14,7 +14,7 @@ from sklearn.compose import TransformedTargetRegressor
 from sklearn.utils.validation import validate_data
 
 from ..._typing import Array, Estimator, IntArray
-from .composites import everything_in, name_of, unwrap
+from .composites import everything_in, is_unknown_wrapper, name_of, unwrap
 
 _FORESTS = (
     ensemble.RandomForestRegressor,
@@ -49,6 +49,8 @@ class Ensemble:
                 return f"{name_of(part)} changes the rows before they reach it"
             if isinstance(part, TransformedTargetRegressor) and id(part) not in inside:
                 return "TransformedTargetRegressor transforms their mean"
+            if is_unknown_wrapper(part) and id(part) not in inside:
+                return f"{name_of(part)} may change the rows or the predictions"
         if len(self.samples) != len(self.members):
             return "a warm start has made it forget the rows of its earlier members"
         return None

@@ -53,6 +53,11 @@ def keeps_columns(step: Estimator) -> bool:
     return is_one_to_one and not isinstance(step, _ENCODERS)
 
 
+def selects_in_order(selector: Estimator) -> bool:
+    """Whether a step with ``get_support`` has scikit-learn's own transform."""
+    return is_known(selector) or getattr(type(selector), "transform", 0) is SelectorMixin.transform
+
+
 def is_stateless(step: Estimator) -> bool:
     """Whether the step learns nothing, so that it does the same in every refit."""
     return type(step) in _STATELESS or isinstance(step, FrozenEstimator)

@@ -209,6 +209,13 @@ def unwrap(fitted: Estimator) -> tuple[list[Estimator], Estimator]:
     return steps, fitted
 
 
+def is_unknown_wrapper(part: Any) -> bool:
+    """Whether ``unwrap`` looks through it, though its own code may change what passes."""
+    wraps = isinstance(part, Pipeline) or "best_estimator_" in getattr(part, "__dict__", ())
+    module = type(part).__module__
+    return wraps and is_foreign(module) and not module.startswith("imblearn.")
+
+
 @lru_cache(maxsize=256)
 def _may_wrap(kind: Any) -> bool:
     """A quick first test, since every refit is unwrapped several times."""

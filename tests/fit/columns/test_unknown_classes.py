@@ -271,3 +271,20 @@ def test_a_class_that_only_looks_familiar_is_checked(model, names, order):
     boot = fit(model)
     assert list(boot.names_) == names
     assert_allclose(boot.replicates_, SLOPES[:, order])
+
+
+def test_a_wrapper_may_drop_columns():
+    boot = fit(OwnSearch(lambda X: X[["bmi", "age"]]))
+    assert list(boot.names_) == ["bmi", "age"]
+    assert_allclose(boot.replicates_, loop(PLAIN, VALUES[:, [2, 0]], y, ROWS, lambda m: m.coef_))
+
+
+class BestFirst(SelectKBest):
+    def transform(self, X):
+        return np.asarray(X)[:, np.argsort(-self.scores_)[: self.k]]
+
+
+def test_a_selector_that_reorders_only_some_refits_is_reported():
+    scores = lambda X, y: np.array([2, 1, 0] if len(set(y)) == N else [1, 2, 0])  # noqa: E731
+    with pytest.warns(ResamplingWarning, match="output columns of BestFirst differ"):
+        fit(make_pipeline(BestFirst(scores, k=2), PLAIN), X, np.arange(N, dtype=float))
