@@ -31,6 +31,8 @@ _BUDGET = 112 * 2**20 // 8
 """How many floats the fitting of one block may work with."""
 
 _MAX_BLOCK, _MAX_SPARSE_BLOCK = 1024, 16384
+_AMPLE_BLOCK, _CELLS_IN_CACHE = 256, 2**18
+"""Beyond this many resamples, a block gains nothing unless its weights still fit in cache."""
 
 TOO_SLOW = "refitting is as quick, for so few resamples or so many columns"
 
@@ -150,7 +152,8 @@ class Solver:
         work = small + per_row * traits.n_rows
         if work > 2 * _BUDGET:
             raise NotBatchable("a single resample is too large for the memory set aside")
-        size = min(self.model.max_block_size or _MAX_BLOCK, max(1, _BUDGET // work))
+        quickest = min(_MAX_BLOCK, max(_AMPLE_BLOCK, _CELLS_IN_CACHE // traits.n_rows))
+        size = min(self.model.max_block_size or quickest, max(1, _BUDGET // work))
         if not self._keeps_sparse:
             return size, size
         return size, min(_MAX_SPARSE_BLOCK, max(1, _BUDGET // 2 // small))

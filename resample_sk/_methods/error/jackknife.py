@@ -112,9 +112,8 @@ class _DeletedExcess(Excess):
         sizes, own = design.stratum_sizes[strata], design.per_row(design.stratum_codes) == strata
         return sample.masses * np.where(own, sizes / np.maximum(sizes - 1, 1), 1)
 
-    def _optimism(self, score: SetScore, responses: Arrays, sample: View, fits: Fits) -> Array:
+    def _views_for_optimism(self, score: SetScore, sample: View) -> list[View]:
         """For a score that can be pooled, only its value on all the rows is needed."""
         if score.needs_model:
-            return super()._optimism(score, responses, sample, fits)
-        all_rows = self.metrics.view(np.ones(sample.counts.shape))
-        return score(self.population, responses, [all_rows])[0]
+            return super()._views_for_optimism(score, sample)
+        return [self.metrics.view(np.ones(sample.counts.shape))]

@@ -19,7 +19,7 @@ from .relabelled import case_counts
 from .scores import SetScore, View
 from .target import Target
 
-_BLOCK_CELLS = 2**19
+_BLOCK_CELLS, _GROUP_CELLS = 2**17, 2**23
 
 
 def out_of_bag(counts: Array, design: Design) -> BoolArray:
@@ -80,7 +80,7 @@ class Excess(Statistic):
         n_classes = self.population.n_classes
         cells = self.population.y.size * (n_classes if n_classes > 2 else 1)
         step = max(1, _BLOCK_CELLS // cells)
-        for group in gen_batches(len(fits), max(step, min(16, 16 * _BLOCK_CELLS // cells))):
+        for group in gen_batches(len(fits), max(step, min(16, _GROUP_CELLS // cells))):
             some = fits[group]
             responses = predictor.of_fits(some, methods)
             for part in gen_batches(len(some), step):
@@ -107,19 +107,23 @@ class Excess(Statistic):
         weights = self._sample_weights(sample, resamples)
         outputs["excess"] = population.means(losses) - population.means(losses, weights[:, None])
         for name, score in metrics.set_scores.items():
-            if (key := f"optimism of {name}") in self.missing:
-                outputs[key] = self._optimism(score, responses, sample, fits)
-            if (key := f"out-of-bag {name}") in self.missing:
-                outputs[key] = score(population, responses, [metrics.view(unseen)], fits)[0]
+            optimism, held_out = f"optimism of {name}", f"out-of-bag {name}"
+            compared = self._views_for_optimism(score, sample) if optimism in self.missing else []
+            views = [*compared, metrics.view(unseen)] if held_out in self.missing else compared
+            if not views:
+                continue
+            scores = score(population, responses, views, fits)  # one call sorts the rows once
+            if compared:
+                outputs[optimism] = scores[0] - scores[1] if len(compared) > 1 else scores[0]
+            if held_out in self.missing:
+                outputs[held_out] = scores[-1]
         return outputs
 
     def _sample_weights(self, sample: View, resamples: Resamples) -> Array:
         return sample.masses
 
-    def _optimism(self, score: SetScore, responses: Arrays, sample: View, fits: Fits) -> Array:
+    def _views_for_optimism(self, score: SetScore, sample: View) -> list[View]:
+        """The optimism is the score under the first view, less that under any second."""
         population = self.population
-        everyone = View(
-            np.ones(sample.counts.shape), population.weights if population.is_weighted else None
-        )
-        apparent, true = score(population, responses, [sample, everyone], fits)
-        return apparent - true
+        weights = population.weights if population.is_weighted else None
+        return [sample, View(np.ones(sample.counts.shape), weights)]

@@ -16,6 +16,8 @@ from ..._inference import columns
 from ..._inference.excess_error import Units
 from ..._typing import Array, IntArray
 
+_FEW_CLASSES = 4  # up to this many, a sum for each is quicker than bincount
+
 
 @dataclass(frozen=True, eq=False)
 class Target:
@@ -102,6 +104,9 @@ class Target:
         total = values.sum(axis=-1, keepdims=True)
         if not self.n_classes:
             return total
+        if self.n_classes <= _FEW_CLASSES:
+            each = [np.compress(self.y == k, values, -1).sum(-1) for k in range(self.n_classes)]
+            return np.concatenate([total, np.stack(each, axis=-1)], axis=-1)
         cells = self.y + self.n_classes * np.arange(total.size)[:, None]
         by_class = np.bincount(cells.ravel(), values.ravel(), total.size * self.n_classes)
         return np.concatenate([total, by_class.reshape(*values.shape[:-1], -1)], axis=-1)
