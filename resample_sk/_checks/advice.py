@@ -80,7 +80,7 @@ def dominant_unit(study: Study, jackknife: Jackknife) -> list[str]:
         return []
     deviations = columns.finite(plan.deletions.deviations(jackknife.influence))
     units, unit_name = plan.deleted[:, 0], plan.design.unit_name
-    return remarks.dominance(deviations, study.names, units, study.labels, unit_name, "jackknife")
+    return remarks.dominance([deviations], study.names, units, study.labels, unit_name, "jackknife")
 
 
 def other_centre(plan: BootstrapPlan, bias: Array, se: Array) -> list[str]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -37,19 +38,27 @@ def unit_label(labels: Any, unit: int) -> str:
     return repr(str(label)) if isinstance(label, str) else str(label)
 
 
-def dominance(
-    deviations: Array, names: list[str], units: IntArray, labels: Any, unit_name: str, of: str
-) -> list[str]:
-    """Name the unit that gives the largest share of some component's variance, if that is large."""
-    n, squares = len(deviations), deviations**2
+def _largest_shares(deviations: Array) -> tuple[Array, IntArray]:
+    """For each column, the largest share of its sum of squares, and the row that has it."""
+    squares = deviations**2
     squares[np.isnan(squares)] = 0
     shares = np.nan_to_num(columns.divide(squares.max(axis=0), squares.sum(axis=0)))
-    worst = int(np.argmax(shares))
+    return shares, squares.argmax(axis=0)
+
+
+def dominance(
+    slabs: Iterable[Array], names: list[str], units: IntArray, labels: Any, unit_name: str, of: str
+) -> list[str]:
+    """Name the unit that gives the largest share of some component's variance, if that is large.
+
+    ``slabs`` holds the deviations, a row for each unit, in one or more runs of columns.
+    """
+    shares, positions = map(np.concatenate, zip(*map(_largest_shares, slabs), strict=True))
+    n, worst = len(units), int(np.argmax(shares))
     # Among n normal values, one seldom gives more than 12 / n of the sum of squares.
     if n < 5 or shares[worst] <= np.clip(12 / n, 0.25, 0.5):
         return []
-    unit = units[np.argmax(squares[:, worst])]
-    shown = unit_label(labels, unit)
+    shown = unit_label(labels, units[positions[worst]])
     return [
         f"{unit_name.capitalize()} {shown} alone gives {shares[worst]:.0%} of the {of} variance"
         f"{f' of {names[worst]!r}' if len(names) > 1 else ''}."

@@ -116,7 +116,7 @@ class AfterBootstrapResult(Saved, Derivable):
             table["n_resamples_needed"] = saved["needed"]
         deviations = np.where(np.isnan(self._se), 0, saved["deviations"])
         units, labels, name = np.arange(len(deviations)), saved["labels"], saved["unit_name"]
-        dominant = remarks.dominance(deviations, self.names, units, labels, name, "uncorrected")
+        dominant = remarks.dominance([deviations], self.names, units, labels, name, "uncorrected")
         return Summary(
             saved["title"] + null_title(null), self.names, table, dominant, saved["notes"]
         )

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterator
 from dataclasses import fields
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from .._format import public
-from .._inference import jackknife
+from .._inference import columns, jackknife
 from .._methods.derive import derived_run
 from .._methods.intervals.jackknife_t import Scale, with_hansen
 from .._methods.intervals.linear_form import may_be_linear
@@ -84,22 +87,36 @@ class JackknifeResult(LinearResult, ResampledResult):
     def _deviations(self) -> Array:
         return self._deletions.deviations(self._influence)
 
+    def _by_slabs(self, formula: Callable[[Array, Array], Array]) -> Iterator[Array]:
+        """A formula of the estimate and the replicates, which can be as large as the data."""
+        for slab in columns.slabs(self._replicates):
+            yield formula(self._estimate[slab], self._replicates[:, slab])
+
+    def _deviation_slabs(self) -> Iterator[Array]:
+        return map(self._deletions.deviations, self._by_slabs(self._deletions.influence))
+
+    @cached_property
+    def _se(self) -> Array:
+        return np.hstack([columns.root_sum_of_squares(slab) for slab in self._deviation_slabs()])
+
     @cached_property
     def _bias(self) -> Array:
-        return self._deletions.bias(self._estimate, self._replicates)
+        return np.hstack(list(self._by_slabs(self._deletions.bias)))
 
     @property
     def _units(self) -> IntArray | None:
         return self._saved["units"]
 
     def _linearised(self) -> Linearised:
-        freedom = self._deletions.degrees_of_freedom(self._influence)
+        influence = self._by_slabs(self._deletions.influence)
+        freedom = np.hstack([self._deletions.degrees_of_freedom(slab) for slab in influence])
         corrected = self._estimate - self._bias
         return Linearised(self._estimate, corrected, self._se, freedom, lambda: self._small_sample)
 
     @cached_property
     def _small_sample(self) -> Scale:
-        scale = Scale(self._se, self._deletions.estimated_freedom(self._deviations()))
+        freedom = [self._deletions.estimated_freedom(slab) for slab in self._deviation_slabs()]
+        scale = Scale(self._se, np.hstack(freedom))
         if self._saved["problem"]["kind"] == "plain" or not may_be_linear(self._study):
             return scale
         plan = jackknife_plan(self._saved["scheme"], self._study)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from functools import cached_property
 from typing import Any
 
@@ -151,15 +152,19 @@ class LinearResult(Result):
     def _hints(self, method: str) -> list[str]:
         saved, found = self._saved, list(self._saved.get("remarks", ()))
         if self._units is not None and saved.get("root") is None:
-            deviations, labels = columns.finite(self._deviations()), saved["labels"]
+            slabs, labels = map(columns.finite, self._deviation_slabs()), saved["labels"]
             name, of = saved["unit_name"], saved["kind"].lower()
-            found += remarks.dominance(deviations, self.names, self._units, labels, name, of)
+            found += remarks.dominance(slabs, self.names, self._units, labels, name, of)
             if name == "row" and saved.get("problem", {}).get("kind") == "plain":
-                skew = jackknife.skewness(deviations) / 6
-                found += advice.skewed(len(deviations), skew, advice.BOOTSTRAP)
+                skew = [jackknife.skewness(columns.finite(s)) for s in self._deviation_slabs()]
+                found += advice.skewed(len(self._units), np.hstack(skew) / 6, advice.BOOTSTRAP)
         correction = self._linearised().corrected - self._estimate
         is_centre = self._method(method) in ("t", "normal")
         return found + advice.large_correction(correction, self._se, is_centre)
+
+    def _deviation_slabs(self) -> Iterable[Array]:
+        """The deviations, in one or more runs of columns."""
+        return [self._deviations()]
 
     def _symmetric(self, method: str) -> Symmetric:
         return METHODS[self._method(method)](self._linearised())

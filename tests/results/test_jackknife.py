@@ -9,6 +9,7 @@ from scipy import stats
 from sklearn.linear_model import LinearRegression
 
 from resample_sk import JackknifeBias, jackknife
+from resample_sk._inference import columns
 from resample_sk.exceptions import ResamplingWarning
 from resample_sk.schemes import DeleteBlocks, DeleteD
 from tests.oracles import LAW, PATCH, correlation, from_r, ratio
@@ -144,3 +145,18 @@ def test_bad_schemes(scheme, message):
 def test_pairs_need_the_ordinary_jackknife():
     with pytest.raises(ValueError, match="scheme='delete_one'"):
         jackknife(X, np.mean, scheme=DeleteBlocks(4)).second_order_estimate()
+
+
+@pytest.mark.parametrize("strata", [None, np.arange(24) % 2])
+def test_a_summary_is_the_same_when_it_is_made_a_few_columns_at_a_time(monkeypatch, strata):
+    data = np.random.default_rng(1).exponential(size=(24, 5))
+    data[7, 3] = 60
+
+    def summary():
+        return jackknife(data, lambda rows: rows.var(axis=0), strata=strata).summary()
+
+    whole = summary()
+    monkeypatch.setattr(columns, "_SLAB_CELLS", 48)
+    assert "Row 7 alone" in str(whole)
+    assert str(summary()) == str(whole)
+    assert_allclose(summary().to_frame(), whole.to_frame())

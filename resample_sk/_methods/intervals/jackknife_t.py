@@ -12,6 +12,8 @@ from ..._study.study import Jackknife, Study
 from ..._typing import Array, BoolArray
 from .linear_form import linear_form
 
+_MANY_UNITS, _MANY_CELLS = 1000, 2**22
+
 
 class Scale(NamedTuple):
     """The limits are the estimate, plus ``se`` times a quantile of t on ``freedom`` degrees."""
@@ -35,7 +37,7 @@ def with_hansen(scale: Scale, study: Study, jackknife: Jackknife) -> tuple[Scale
     plan, applies = jackknife.plan, np.zeros(len(scale.se), dtype=bool)
     if len(plan.design.strata) > 1 or plan.deletions.counts.sum() != plan.design.n_units:
         return scale, applies
-    if (form := linear_form(study)) is None:
+    if _is_large(study) or (form := linear_form(study)) is None:
         return scale, applies
     deleted = plan.deleted
     units = deleted.ravel() if isinstance(deleted, np.ndarray) else np.concatenate(deleted)
@@ -49,3 +51,9 @@ def with_hansen(scale: Scale, study: Study, jackknife: Jackknife) -> tuple[Scale
     return Scale(
         np.where(applies, se, scale.se), np.where(applies, freedom, scale.freedom)
     ), applies
+
+
+def _is_large(study: Study) -> bool:
+    """Hansen's scale takes several copies of the design, and with many units it changes little."""
+    design = study.design
+    return design.n_units > _MANY_UNITS and design.n_rows * study.n_parameters > _MANY_CELLS

@@ -10,8 +10,9 @@ from sklearn.linear_model import LinearRegression
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import PolynomialFeatures
 
-from resample_sk import BootstrapSE, InfinitesimalJackknife, JackknifeBias
+from resample_sk import BootstrapSE, InfinitesimalJackknife, JackknifeBias, jackknife
 from resample_sk._inference import least_squares
+from resample_sk._methods.intervals import jackknife_t
 from resample_sk.exceptions import ResamplingWarning
 from resample_sk.schemes import DeleteBlocks, Wild
 from tests.oracles import from_r
@@ -161,3 +162,15 @@ def test_five_clusters_have_too_few_signs_and_the_advice_mends_that():
     with pytest.warns(ResamplingWarning, match=r"only 32 patterns.*Wild\('webb'\)"):
         assert np.isinf(wild(groups=groups).confidence_interval()).all()
     assert np.isfinite(wild(groups=groups, scheme=Wild("webb")).confidence_interval()).all()
+
+
+def test_a_large_design_with_many_units_gets_the_general_interval(monkeypatch):
+    monkeypatch.setattr(jackknife_t, "_MANY_UNITS", 20)
+    monkeypatch.setattr(jackknife_t, "_MANY_CELLS", 100)
+    rows = np.column_stack([Y, DESIGN])
+    plain = jackknife(rows, lambda rows: np.linalg.lstsq(rows[:, 1:], rows[:, 0], rcond=None)[0])
+    by_rows = JackknifeBias(LinearRegression()).fit(X, Y)
+    assert_allclose(by_rows.confidence_interval(), plain.confidence_interval())
+    by_clusters = JackknifeBias(LinearRegression()).fit(X, Y, groups=GROUPS)
+    expected = [hansen_by_loop(DESIGN, Y, GROUPS, row) for row in np.eye(3)]
+    assert_allclose(np.transpose(by_clusters.confidence_interval()), expected, rtol=1e-6)
