@@ -2,6 +2,7 @@
 
 import importlib
 import pkgutil
+import warnings
 import zlib
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
@@ -40,7 +41,10 @@ class Experiment:
     def run(self, *, quick: bool) -> list[Figure]:
         # The name is the seed, so nobody picks one and no experiment depends on the others.
         rng = np.random.default_rng(zlib.crc32(self.name.encode()))
-        figures = list(self.function(Run(rng, quick)))
+        with warnings.catch_warnings():
+            # Among thousands of tiny samples, a few have replicates that really do jump.
+            warnings.filterwarnings("ignore", ".*fall into two groups")
+            figures = list(self.function(Run(rng, quick)))
         if strays := set(self.causes) - {figure.label for figure in figures}:
             raise ValueError(f"{self.name} gives causes for figures that it lacks: {strays}")
         return [figure.because(self.causes.get(figure.label, figure.cause)) for figure in figures]
