@@ -44,6 +44,8 @@ SETTINGS = {
     "1,000 rows, a tenth positive, normal scores 1 apart": normal(1000, 0.1, 1),
     "100 clusters of 4 rows, half positive, correlation 0.5": normal(400, 0.5, 1, cluster_size=4),
     "80 rows, half positive, normal scores 1.2 apart": normal(80, 0.5, 1.2),
+    "300 rows, a fifth positive, normal scores 0.5 apart": normal(300, 0.2, 0.5),
+    "3,000 rows, 30% positive, exponential scores with means 1 and 2": exponential(3000, 0.3, 2),
 }
 
 
@@ -64,7 +66,7 @@ def main():
     parser.add_argument(
         "settings", nargs="*", type=int, help="their numbers, from 0; by default all"
     )
-    parser.add_argument("--trials", type=int, default=1000)
+    parser.add_argument("--trials", type=int, default=2000)
     parser.add_argument("--resamples", type=int, default=999)
     parser.add_argument("--quick", action="store_true", help="only show that it runs")
     arguments = parser.parse_args()
@@ -74,7 +76,7 @@ def main():
     for number, (name, setting) in enumerate(SETTINGS.items()):
         if arguments.settings and number not in arguments.settings:
             continue
-        rng = np.random.default_rng([2006, number])
+        rng = np.random.default_rng([2007, number])
         found = [trial(*setting, rng, arguments.resamples) for _ in range(trials)]
         together, singly = np.mean(found, axis=0)
         print(f"| {name} | {together:.1%} | {singly:.1%} |", flush=True)

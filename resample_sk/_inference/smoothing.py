@@ -1,4 +1,4 @@
-"""A local linear smoother whose windows stay where they are while the rows are reweighted."""
+"""Smoothers of curves, whose windows stay where they are while the rows are reweighted."""
 
 from __future__ import annotations
 
@@ -15,6 +15,20 @@ def span_for(n: float) -> float:
     smoother's bias becomes small beside its standard error, which a confidence band needs.
     """
     return min(2 / 3, 2 / n**0.25)
+
+
+def running_means(curves: Array, grid: Array, spreads: Array) -> Array:
+    """Average each row along the grid, with weights whose standard deviation is about ``spreads``.
+
+    It takes two passes of a flat window, so its cost is in proportion to the number of points.
+    """
+    order, reach = np.argsort(grid), np.sqrt(1.5) * spreads
+    first = np.searchsorted(grid[order], grid - reach, "left")
+    last = np.searchsorted(grid[order], grid + reach, "right")
+    for _ in range(2):
+        sums = np.pad(curves[:, order].cumsum(axis=1), ((0, 0), (1, 0)))
+        curves = (sums[:, last] - sums[:, first]) / (last - first)
+    return curves.round(10)  # so that ties stay exact
 
 
 class LocalLines:

@@ -176,6 +176,10 @@ class Study(ABC):
     def state(self) -> dict[str, Any]:
         """Plain data, with a "kind", from which ``study_from`` makes the study again."""
 
+    def as_percentiles_vary(self, replicates: Array) -> Array:
+        """The replicates, made to vary together as their percentiles do from sample to sample."""
+        return replicates
+
     def why_rough(self) -> str | None:
         """Why the statistic is known not to be a smooth function of the data, as a clause."""
         return None

@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import special, stats
 from sklearn import metrics
 
-from resample_sk import bootstrap_curve
+from resample_sk import bootstrap_curve, compare
 from resample_sk.exceptions import ResamplingWarning
 from resample_sk.schemes import Given
 from tests.oracles import assert_share, from_r
@@ -137,6 +137,27 @@ def test_the_simultaneous_band_covers_a_whole_roc_curve():
         truth = special.ndtr(1 + special.ndtri(result.grid))
         covered += np.all((low <= truth) & (truth <= high))
     assert_share(covered, 60, 0.8)
+
+
+def test_the_level_of_a_simultaneous_roc_band_comes_from_smoothed_replicates():
+    grid = np.random.default_rng(1).permutation(np.arange(8, 60)) / 100
+    result = bootstrap_curve(Y, P, grid=grid, n_resamples=1999, random_state=0)
+    smooth, reach = result.replicates, np.sqrt(1.5 * grid * (1 - grid) / np.sum(Y == 0))
+    for _ in range(2):
+        smooth = np.transpose([smooth[:, abs(grid - f) <= r].mean(1) for f, r in zip(grid, reach)])
+    ranks = np.minimum(*(stats.rankdata(s * smooth.round(10), "max", axis=0) for s in (1, -1)))
+    rank = np.sort(ranks.min(axis=1))[199]  # a tenth of the curves reach this far out somewhere
+    wider, narrower = (result.confidence_interval(1 - r / 1000) for r in (rank - 1, rank + 1))
+    low, high = result.confidence_interval(0.9, simultaneous=True)
+    assert np.all((wider.low <= low) & (low <= narrower.low))
+    assert np.all((narrower.high <= high) & (high <= wider.high))
+
+
+def test_a_difference_of_roc_curves_has_a_simultaneous_band_around_its_pointwise_one():
+    difference = compare(*(bootstrap_curve(Y, s, random_state=0) for s in (P, P + WEIGHTS)))
+    (low, high), whole = (difference.confidence_interval(simultaneous=way) for way in (False, True))
+    assert np.all((whole.low <= low) & (high <= whole.high))
+    assert np.mean(whole.high - whole.low) > np.mean(high - low)
 
 
 def test_the_default_roc_grid_leaves_out_rates_that_too_few_negatives_bear_on():

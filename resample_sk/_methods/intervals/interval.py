@@ -55,7 +55,10 @@ class Inference:
         """None if the replicates are a small fixed design, whose ranks say nothing."""
         if self.run.family is Family.DESIGNED_HALVES:
             return None
-        return simultaneous.tail_ranks(self.run.replicates, self.alternative)
+        replicates = self.run.replicates
+        if self.method == "percentile":
+            replicates = self.run.study.as_percentiles_vary(replicates)
+        return simultaneous.tail_ranks(replicates, self.alternative)
 
     def pointwise_level(self, confidence_level: float) -> float:
         """The confidence level of each component's own interval."""

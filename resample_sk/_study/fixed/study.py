@@ -10,6 +10,7 @@ import numpy as np
 from ..._data import rows as containers
 from ..._data.data import checked_weights
 from ..._data.layout import Layout, check_length, layout_of
+from ..._inference import smoothing
 from ..._messages import listing
 from ..._run.options import Options
 from ..._typing import Array
@@ -206,6 +207,16 @@ class CurveStudy(_OfArrays):
             f"Below a false positive rate of {least:.2g} the curve rests on the one or two highest "
             "negative scores, and its lower limit tends to be too high.",
         )
+
+    def as_percentiles_vary(self, replicates: Array) -> Array:
+        """A percentile of a ROC curve averages over the thresholds that resampling reaches.
+
+        So it is smoother than one replicate, and has fewer chances to miss the true curve.
+        """
+        if self._own["curve"] != "roc":
+            return replicates
+        rates, n_negative = self._own["grid"], self.data.trials(~self.data.is_positive)
+        return smoothing.running_means(replicates, rates, np.sqrt(rates * (1 - rates) / n_negative))
 
     def why_rough(self) -> str | None:
         if self._own["curve"] in ("roc", "precision_recall"):
