@@ -70,3 +70,8 @@ def test_docstring_example(name):
     text = getattr(resample_sk, name).__doc__
     example = doctest.DocTestParser().get_doctest(text, dict(vars(resample_sk)), name, name, 0)
     assert doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(example).failed == 0
+
+
+def test_the_gallery_includes_every_example():
+    included = re.findall(r'^--8<-- "(.*)"$', (ROOT / "docs/gallery.md").read_text("utf-8"), re.M)
+    assert sorted(ROOT / path for path in included) == sorted((ROOT / "examples").glob("*.py"))
