@@ -7,14 +7,6 @@ from scipy.stats import rankdata
 
 from .._typing import Array, IntArray
 
-_SLAB_CELLS = 2**21
-
-
-def slabs(values: Array) -> list[slice]:
-    """Runs of columns, each narrow enough that a few copies of it take little memory."""
-    width = max(1, _SLAB_CELLS // max(1, len(values)))
-    return [slice(start, start + width) for start in range(0, max(1, values.shape[1]), width)]
-
 
 def count(values: Array) -> IntArray:
     return len(values) - np.isnan(values).sum(axis=0)

@@ -23,7 +23,7 @@ def derived_run(run: Any, replicates: Array, derivation: Derivation) -> Any:
     derived = run.with_values(study, study.estimate, mapped)
     derived.n_failed += failures.n_failed
     derived.notes += undefined(replicates, mapped, study.names, failures)
-    if isinstance(run, BootstrapRun):
+    if isinstance(run, BootstrapRun) and run.is_at_bound.any():
         derived.notes += fixed_proportions(_bounds_that_matter(run, derivation))
     return derived
 

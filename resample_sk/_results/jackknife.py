@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from sklearn.utils import gen_batches
 
 from .._format import public
 from .._inference import columns, jackknife
@@ -25,6 +26,7 @@ from .linear import LinearResult
 
 # The fields of a run that a result saves as they are.
 _SAVED_FIELDS = "scheme", "units", "estimate", "replicates", "n_failed", "notes"
+_SLAB_CELLS = 2**21
 
 
 @public("resample_sk")
@@ -88,8 +90,9 @@ class JackknifeResult(LinearResult, ResampledResult):
         return self._deletions.deviations(self._influence)
 
     def _by_slabs(self, formula: Callable[[Array, Array], Array]) -> Iterator[Array]:
-        """A formula of the estimate and the replicates, which can be as large as the data."""
-        for slab in columns.slabs(self._replicates):
+        """Apply a formula to a few columns at a time, since the replicates can be very large."""
+        n, width = self._replicates.shape
+        for slab in gen_batches(width, max(1, _SLAB_CELLS // n)):
             yield formula(self._estimate[slab], self._replicates[:, slab])
 
     def _deviation_slabs(self) -> Iterator[Array]:
@@ -107,10 +110,13 @@ class JackknifeResult(LinearResult, ResampledResult):
     def _units(self) -> IntArray | None:
         return self._saved["units"]
 
-    def _linearised(self) -> Linearised:
+    @cached_property
+    def _freedom(self) -> Array:
         influence = self._by_slabs(self._deletions.influence)
-        freedom = np.hstack([self._deletions.degrees_of_freedom(slab) for slab in influence])
-        corrected = self._estimate - self._bias
+        return np.hstack([self._deletions.degrees_of_freedom(slab) for slab in influence])
+
+    def _linearised(self) -> Linearised:
+        corrected, freedom = self._estimate - self._bias, self._freedom
         return Linearised(self._estimate, corrected, self._se, freedom, lambda: self._small_sample)
 
     @cached_property

@@ -9,7 +9,6 @@ from scipy import stats
 from sklearn.linear_model import LinearRegression
 
 from resample_sk import JackknifeBias, jackknife
-from resample_sk._inference import columns
 from resample_sk.exceptions import ResamplingWarning
 from resample_sk.schemes import DeleteBlocks, DeleteD
 from tests.oracles import LAW, PATCH, correlation, from_r, ratio
@@ -156,7 +155,7 @@ def test_a_summary_is_the_same_when_it_is_made_a_few_columns_at_a_time(monkeypat
         return jackknife(data, lambda rows: rows.var(axis=0), strata=strata).summary()
 
     whole = summary()
-    monkeypatch.setattr(columns, "_SLAB_CELLS", 48)
+    monkeypatch.setattr("resample_sk._results.jackknife._SLAB_CELLS", 48)
     assert "Row 7 alone" in str(whole)
     assert str(summary()) == str(whole)
     assert_allclose(summary().to_frame(), whole.to_frame())
