@@ -5,6 +5,7 @@ from __future__ import annotations
 import pickle
 from collections.abc import Callable, Generator
 from functools import partial
+from multiprocessing import pool
 from typing import Any
 
 import numpy as np
@@ -47,16 +48,33 @@ def evaluate(job: Job, chunks: list[slice], n_workers: int) -> Finished:
         yield from on_cluster(backend, job, chunks, size)
         return
     streams = backend.supports_return_generator
-    if job.is_saved and not streams:  # nothing can be saved until its whole wave is done
+    if (job.is_saved or job.strict) and not streams:  # saving and raising wait for a whole wave
         size = min(size, n_workers * max(1, len(chunks) // 20))
     call: Callable[[slice], Any] = partial(_here, job)
     if not getattr(backend, "uses_threads", False):
         call = partial(_elsewhere, *_packed(job))
+    if not streams:
+        call = partial(_without_raising, call)
     returns = "generator_unordered" if streams else "list"
     with Parallel(n_workers, prefer=prefer, batch_size=1, return_as=returns) as parallel:
         for start in range(0, len(chunks), size):
             wave = parallel(delayed(call)(chunk) for chunk in chunks[start : start + size])
-            yield from wave
+            for chunk, outcome in wave:
+                if isinstance(outcome, Exception):
+                    raise outcome
+                yield chunk, outcome
+
+
+def _without_raising(call: Callable[[slice], Any], chunk: slice) -> Any:
+    """Send an error back as the chunk's outcome, with the worker's traceback as its cause.
+
+    If it were raised, joblib would kill a multiprocessing pool's workers. One that is killed while
+    it sends a result keeps the queue's lock, and the pool then waits for that lock for ever.
+    """
+    try:
+        return call(chunk)
+    except Exception as error:
+        return chunk, pool.ExceptionWithTraceback(error, error.__traceback__)  # type: ignore[attr-defined]
 
 
 def _here(job: Job, chunk: slice) -> tuple[slice, Batch]:

@@ -74,3 +74,17 @@ def test_a_large_array_reaches_workers_by_a_shared_file_and_not_with_each_task()
 def test_many_waves_give_the_same_replicates(monkeypatch):
     monkeypatch.setattr(workers, "_WAVE_CELLS", 1)
     assert_same(attributes(make("Block", n_jobs=2)), on_workers.local("Block"))
+
+
+def test_an_error_is_raised_without_killing_a_pool_at_work(monkeypatch):
+    """A multiprocessing pool can deadlock if its workers are killed while they send results."""
+    aborted, backend = [], joblib.parallel.BACKENDS["multiprocessing"]
+    monkeypatch.setattr(backend, "abort_everything", lambda *_, **__: aborted.append(True))
+
+    def fails_on_large_values(values):
+        return 1 / int(values[0] <= 15)
+
+    with joblib.parallel_config("multiprocessing"), pytest.raises(ZeroDivisionError) as raised:
+        rs.bootstrap(np.arange(20), fails_on_large_values, n_jobs=2, on_failure="raise", **RUN)
+    assert "in fails_on_large_values" in str(raised.value.__cause__)
+    assert not aborted
