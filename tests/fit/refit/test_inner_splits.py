@@ -270,6 +270,8 @@ class SelfTuned(RegressorMixin, BaseEstimator):
         return X @ self.coef_
 
 
+# These splits go by position, so a shuffle can change the penalty and earn a second, true warning.
+@pytest.mark.filterwarnings("ignore:Shuffling the rows changes the model")
 @pytest.mark.parametrize("judge", [by_a_held_out_share, by_folds])
 def test_a_split_that_leaves_no_trace_is_reported(judge):
     model = make_pipeline(StandardScaler(), SelfTuned(judge))
