@@ -262,6 +262,7 @@ CASES = {
         data.few_treated,
         *_ANY_ERRORS,
         size=0.8,
+        n_batches=500,
     ),
     "ten_clusters": least_squares(
         "A slope of 0, ten clusters of 3 to 50 rows",
@@ -270,9 +271,9 @@ CASES = {
         truth=0,
     ),
     "features_1000": least_squares(
-        "Slope among 3 normal features, n = 1,000", data.normal_features(1000, 3), n_batches=200
+        "Slope among 3 normal features, n = 1,000", data.normal_features(1000, 3), n_batches=260
     ),
-    "series": Case("Mean of an AR(1) series, n = 200, phi = 0.5", series, 2000),
+    "series": Case("Mean of an AR(1) series, n = 200, phi = 0.5", series, 2600),
     "pipeline": Case("A mixed-type Pipeline's prediction, n = 80, with gaps", pipeline, 2000),
     "simultaneous": Case("All of ten correlated coefficients, n = 100", ten_coefficients, 2000),
     "poisson": likelihood(
